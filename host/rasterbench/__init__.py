@@ -1,0 +1,1 @@
+"""Composite video test generator and sync processor on a Raspberry Pi Pico."""

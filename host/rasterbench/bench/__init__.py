@@ -1,0 +1,1 @@
+"""The virtual bench: a Pico, its board and a monitor. Needs the `sim` extra."""

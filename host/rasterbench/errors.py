@@ -1,0 +1,5 @@
+"""The failures that a user can act on."""
+
+
+class RasterbenchError(Exception):
+    """Its message names the cause and, where there is one, the cure."""
