@@ -1,0 +1,186 @@
+"""The resistor board: its pins, its parts, and what they do to a signal.
+
+Standard library only, because the firmware is built against these figures.
+"""
+
+import math
+import tomllib
+from dataclasses import dataclass
+
+from rasterbench.resources import BOARD_FILE
+
+Vector = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Pins:
+    """GPIO numbers. `dac` runs from the least significant bit."""
+
+    dac: tuple[int, ...]
+    csync: int
+    csync_trim: int
+    hdrive: int
+    vtrig: int
+    shutter: int
+    voffset: int
+    sync_in: int
+
+
+@dataclass(frozen=True)
+class Gpio:
+    high_volts: float
+    output_ohms: float
+
+
+@dataclass(frozen=True)
+class SyncBranch:
+    csync_ohms: float
+    trim_ohms: float
+    farads: float
+    series_ohms: float
+
+
+@dataclass(frozen=True)
+class LowPass:
+    input_farads: float
+    henries: float
+    winding_ohms: float
+    output_farads: float
+
+
+@dataclass(frozen=True)
+class StateEquations:
+    """dx/dt = matrix·x + dac·(DAC amps) + sync·(sync amps), with each group of pins as a Norton source.
+
+    x is the sync node's volts, the summing node's volts, the inductor's amps and the load's volts.
+    """
+
+    matrix: tuple[Vector, ...]
+    dac: Vector
+    sync: Vector
+
+
+@dataclass(frozen=True)
+class Board:
+    """All volts are across the load."""
+
+    pins: Pins
+    gpio: Gpio
+    dac_ohms: Vector
+    sync: SyncBranch
+    filter: LowPass
+    load_ohms: float
+
+    @property
+    def dac_siemens(self) -> Vector:
+        """From each DAC pin to the summing node, the GPIO's own resistance included."""
+        return tuple(1 / (self.gpio.output_ohms + ohms) for ohms in self.dac_ohms)
+
+    @property
+    def sync_siemens(self) -> tuple[float, float]:
+        """From `csync` and `csync_trim` to the sync node, likewise."""
+        own_ohms = self.gpio.output_ohms
+        return 1 / (own_ohms + self.sync.csync_ohms), 1 / (own_ohms + self.sync.trim_ohms)
+
+    @property
+    def bit_volts(self) -> Vector:
+        """What each DAC bit adds."""
+        return tuple(self.gpio.high_volts * siemens * self._dac_gain(0).real for siemens in self.dac_siemens)
+
+    @property
+    def volts_per_code(self) -> float:
+        """The slope of the least-squares line through all codes."""
+        bits = list(enumerate(self.bit_volts))
+        return sum(volts * (1 << bit) for bit, volts in bits) / sum(1 << 2 * bit for bit, _ in bits)
+
+    @property
+    def sync_volts(self) -> float:
+        """What `csync` adds while high."""
+        return self.gpio.high_volts * self.sync_siemens[0] * self._sync_gain(0).real
+
+    @property
+    def sync_trim_volts(self) -> float:
+        """What `csync_trim` adds while high."""
+        return self.gpio.high_volts * self.sync_siemens[1] * self._sync_gain(0).real
+
+    def dac_response(self, hz: float) -> complex:
+        """From the DAC pins to the load, 1 at DC."""
+        return self._dac_gain(hz) / self._dac_gain(0)
+
+    def sync_response(self, hz: float) -> complex:
+        """From the sync pins to the load, 1 at DC."""
+        return self._sync_gain(hz) / self._sync_gain(0)
+
+    @property
+    def dac_delay_s(self) -> float:
+        """The time for a DAC step to reach 50 % at the load."""
+        equations = self.equations
+        return _time_to_reach(self._dac_gain(0).real / 2, equations.matrix, equations.dac)
+
+    @property
+    def sync_delay_s(self) -> float:
+        """The time for a sync step to reach 50 % at the load."""
+        equations = self.equations
+        return _time_to_reach(self._sync_gain(0).real / 2, equations.matrix, equations.sync)
+
+    @property
+    def equations(self) -> StateEquations:
+        link = 1 / self.sync.series_ohms
+        c_sync, c_in, c_out = self.sync.farads, self.filter.input_farads, self.filter.output_farads
+        henries = self.filter.henries
+        return StateEquations(
+            matrix=(
+                (-(sum(self.sync_siemens) + link) / c_sync, link / c_sync, 0, 0),
+                (link / c_in, -(sum(self.dac_siemens) + link) / c_in, -1 / c_in, 0),
+                (0, 1 / henries, -self.filter.winding_ohms / henries, -1 / henries),
+                (0, 0, 1 / c_out, -1 / (self.load_ohms * c_out)),
+            ),
+            dac=(0, 1 / c_in, 0, 0),
+            sync=(1 / c_sync, 0, 0, 0),
+        )
+
+    def _sync_node_ohms(self, hz: float) -> complex:
+        return 1 / (sum(self.sync_siemens) + 1j * math.tau * hz * self.sync.farads)
+
+    def _dac_gain(self, hz: float) -> complex:
+        """Volts at the load for each amp into the summing node."""
+        s = 1j * math.tau * hz
+        load = 1 / (1 / self.load_ohms + s * self.filter.output_farads)
+        onward = load + self.filter.winding_ohms + s * self.filter.henries
+        sync_branch = self.sync.series_ohms + self._sync_node_ohms(hz)
+        node_siemens = sum(self.dac_siemens) + s * self.filter.input_farads + 1 / sync_branch + 1 / onward
+        return load / onward / node_siemens
+
+    def _sync_gain(self, hz: float) -> complex:
+        """Volts at the load for each amp into the sync node."""
+        node = self._sync_node_ohms(hz)
+        return node / (node + self.sync.series_ohms) * self._dac_gain(hz)
+
+
+def _time_to_reach(volts: float, matrix: tuple[Vector, ...], drive: Vector) -> float:
+    """Integrates a unit step by the midpoint rule until the last state reaches `volts`."""
+    step_s = 0.02 / max(abs(row[index]) for index, row in enumerate(matrix))
+
+    def moved(start: Vector, slope_at: Vector, span_s: float) -> Vector:
+        return tuple(
+            value + span_s * (push + sum(a * x for a, x in zip(row, slope_at, strict=True)))
+            for value, push, row in zip(start, drive, matrix, strict=True)
+        )
+
+    time_s, state = 0.0, (0.0,) * len(drive)
+    while (after := moved(state, moved(state, state, step_s / 2), step_s))[-1] < volts:
+        time_s, state = time_s + step_s, after
+    return time_s + step_s * (volts - state[-1]) / (after[-1] - state[-1])
+
+
+def load_board() -> Board:
+    """The board that `hardware/board.toml` describes."""
+    table = tomllib.loads(BOARD_FILE.read_text(encoding="utf-8"))
+    return Board(
+        pins=Pins(**{**table["pins"], "dac": tuple(table["pins"]["dac"])}),
+        gpio=Gpio(**table["gpio"]),
+        dac_ohms=tuple(table["dac"]["ohms"]),
+        sync=SyncBranch(**table["sync"]),
+        filter=LowPass(**table["filter"]),
+        load_ohms=table["load"]["ohms"],
+    )
