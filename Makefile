@@ -1,0 +1,36 @@
+# Every target sets up what it needs in .venv, without root.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/sim.stamp
+	$(BIN)/rasterbench demo
+
+# One short run fills Numba's cache, so that the workers do not each compile the same code.
+test: .venv/dev.stamp
+	$(BIN)/rasterbench simulate --fields 1
+	$(BIN)/pytest -n auto
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file firmware/mypy.ini
+
+bench: .venv/dev.stamp
+	@set -e; for script in benchmarks/*.py; do echo "== $$script"; $(BIN)/python "$$script"; done
+
+.venv/sim.stamp .venv/dev.stamp: .venv/%.stamp: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --editable '.[$*]'
+	touch $@
+
+# Debian's python3 comes without ensurepip. Then another installer puts pip into the environment.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+	    echo "rasterbench needs Python 3.11 or later. Name one like this: make PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv --without-pip .venv
+	@$(BIN)/python -m ensurepip --default-pip >/dev/null 2>&1 \
+	    || $(PYTHON) -m pip --python $(BIN)/python install pip 2>/dev/null \
+	    || uv pip install --python $(BIN)/python pip 2>/dev/null \
+	    || { echo "Cannot put pip into .venv. Install python3-venv (apt), or uv, which needs no root." >&2; exit 1; }

@@ -1,0 +1,5 @@
+"""`python -m rasterbench`."""
+
+from rasterbench.cli import main
+
+main()

@@ -1,0 +1,54 @@
+"""The command line. Each command imports what it needs when it runs, which keeps start-up quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from rasterbench.cli import bench, install, settings
+from rasterbench.errors import RasterbenchError
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.command("get")(settings.get)
+app.command("set")(settings.set_)
+app.command("uf2")(install.uf2)
+app.command("virtual")(bench.virtual)
+app.command("simulate")(bench.simulate)
+app.command("demo")(bench.demo)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rasterbench {version('rasterbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    context: typer.Context,
+    port: Annotated[
+        str | None,
+        typer.Option(
+            "--port",
+            metavar="PORT",
+            help="A serial port or any pyserial URL. Default: RASTERBENCH_PORT, or the only Pico on USB.",
+        ),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """A composite video test generator and sync processor on a Raspberry Pi Pico."""
+    context.obj = port
+
+
+def main() -> None:
+    try:
+        app(prog_name="rasterbench")
+    except RasterbenchError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        subject = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"Error: {subject}{error.strerror or error}")

@@ -1,0 +1,81 @@
+"""Commands that run the firmware on the virtual bench."""
+
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rasterbench.cli.settings import parse_assignments
+from rasterbench.errors import RasterbenchError
+from rasterbench.extras import require_sim
+
+
+def virtual(
+    tcp: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="The TCP port on loopback; 0 picks a free one.")
+    ],
+) -> None:
+    """Run a virtual Pico until Ctrl-C, and print its URL for --port.
+
+    Example: rasterbench virtual --tcp 5555
+    """
+    require_sim("virtual")
+    from rasterbench.bench.server import VirtualServer
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        server = VirtualServer(tcp)
+    except OSError as error:
+        raise RasterbenchError(
+            f"Cannot listen on TCP port {tcp}: {error.strerror}. Choose another, or --tcp 0 for a free one."
+        ) from error
+    with suppress(KeyboardInterrupt), server:
+        print(server.url, flush=True)
+        while True:
+            time.sleep(1)
+
+
+def simulate(
+    assignments: Annotated[
+        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="Settings, as for `set`.")
+    ] = None,
+    fields: Annotated[int, typer.Option(metavar="N", min=1, help="How many fields to run.")] = 4,
+    wave: Annotated[Path | None, typer.Option(metavar="OUT.wav", help="Save the output, in volts.")] = None,
+    pins: Annotated[Path | None, typer.Option(metavar="OUT.vcd", help="Save the sync pins.")] = None,
+    picture: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Save the monitor's picture.")
+    ] = None,
+    rate: Annotated[int, typer.Option(metavar="HZ", min=1, help="The sample rate of --wave.")] = 39_375_000,
+    dac_bits: Annotated[bool, typer.Option("--dac-bits", help="Add the DAC's pins to --pins.")] = False,
+) -> None:
+    """Run the firmware on a virtual Pico, and save what comes out.
+
+    Example: rasterbench simulate pattern=bars75 --wave bars.wav --picture bars.png
+    """
+    settings = parse_assignments(assignments or [])
+    require_sim("simulate")
+    from rasterbench.bench.simulate import simulate as run
+
+    summary = run(
+        settings, fields=fields, wave=wave, pins=pins, picture=picture, rate_hz=rate, dac_bits=dac_bits
+    )
+    print(f"Fields: {summary.fields} ({summary.duration_s * 1e3:.2f} ms). FIFO stalls: {summary.stalls}.")
+    for path in filter(None, (wave, pins, picture)):
+        print(f"Wrote {path}")
+
+
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = Path(
+        "build/demo"
+    ),
+) -> None:
+    """Show what the firmware puts on a virtual monitor. Needs no Pico."""
+    require_sim("demo")
+    from rasterbench.bench.demo import run_demo
+
+    out.mkdir(parents=True, exist_ok=True)
+    for path in run_demo(out, lambda message: print(message, flush=True)):
+        print(f"Wrote {path}")

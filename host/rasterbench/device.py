@@ -1,0 +1,143 @@
+"""A client for the serial protocol, on a real or a virtual Pico."""
+
+import re
+import time
+from collections.abc import Mapping
+from typing import Self
+
+from rasterbench.errors import RasterbenchError
+from rasterbench.transport import Transport, default_port
+
+Value = str | bool | int | float
+
+_IDENTITY_PREFIX = "rasterbench,"
+_HANDSHAKE_TIMEOUT_S = 5.0
+# A bare newline would run whatever was left half typed. The firmware refuses a line that is not
+# ASCII, and MicroPython's REPL one that ends in "?".
+_SPOIL_LINE = b"?\xff\r\n"
+
+
+class Device:
+    """A connection to rasterbench's firmware.
+
+    `port` is a device name or any pyserial URL. The default is `RASTERBENCH_PORT`, or else the only
+    Pico on USB. `timeout_s` limits the wait for each reply.
+    """
+
+    identity: str
+    """The answer to `*IDN?`: `rasterbench,pico,<serial>,<version>`."""
+
+    def __init__(self, port: str | None = None, *, timeout_s: float = 30.0) -> None:
+        self._timeout_s = timeout_s
+        self._transport = Transport(port or default_port())
+        self._in_step = False
+        try:
+            self._handshake()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def port(self) -> str:
+        return self._transport.port
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def get(self, key: str | None = None) -> dict[str, str]:
+        """Every setting, or only `key`."""
+        reply = self.request("GET" if key is None else f"GET {_key(key)}")
+        pairs = [word.partition("=") for word in reply.split()[1:]]
+        if not pairs or not all(equals for _, equals, _ in pairs):
+            raise self._garbled(reply)
+        return {name: value for name, _, value in pairs}
+
+    def set(self, settings: Mapping[str, Value] | None = None, /, **more: Value) -> None:
+        """Applies all of the settings or none, and returns once they are in effect."""
+        pairs = [*(settings or {}).items(), *more.items()]
+        if pairs:
+            self.request("SET " + " ".join(f"{_key(key)}={_value(key, value)}" for key, value in pairs))
+
+    def request(self, line: str) -> str:
+        """Sends one line and returns the reply line. An `ERR` reply raises, with its cause."""
+        if not re.fullmatch(r"[ -~]+", line) or line.isspace():
+            raise RasterbenchError(f"Cannot send {line!a}: a request is one line of printable ASCII.")
+        if not self._in_step:
+            self._handshake()
+        # If this wait is cut short, its late reply must not pass for the next one.
+        self._in_step = False
+        self._transport.write(line.encode("ascii") + b"\r\n")
+        reply = self._next_reply(time.monotonic() + self._timeout_s)
+        if reply is None:
+            raise RasterbenchError(
+                f"{self.port} did not answer within {self._timeout_s:g} s. "
+                "The request may still take effect: check with `rasterbench get`."
+            )
+        status, _, text = reply.partition(" ")
+        if status not in ("OK", "ERR") and not reply.startswith(_IDENTITY_PREFIX):
+            raise self._garbled(reply)
+        self._in_step = True
+        if status == "ERR":
+            raise RasterbenchError(text)
+        return reply
+
+    def _next_reply(self, deadline_s: float) -> str | None:
+        while (line := self._transport.read_line(deadline_s)) is not None:
+            if line and not line.startswith("EVENT "):
+                break
+        return line
+
+    def _handshake(self) -> None:
+        """Reads past all that an earlier client left, up to the replies to our own two lines."""
+        timeout_s = min(self._timeout_s, _HANDSHAKE_TIMEOUT_S)
+        deadline_s = time.monotonic() + timeout_s
+        self._transport.write(_SPOIL_LINE + b"*IDN?\r\n")
+        previous = ""
+        while (line := self._next_reply(deadline_s)) is not None:
+            if line.startswith(_IDENTITY_PREFIX) and previous.startswith("ERR"):
+                # That pair may have answered an abandoned handshake, with ours close behind.
+                self._transport.discard_input(deadline_s)
+                self.identity, self._in_step = line, True
+                return
+            if line.startswith(">>> *IDN?"):
+                raise RasterbenchError(
+                    f"No rasterbench on {self.port}: it answers as plain MicroPython. If the firmware is "
+                    "installed, unplug the Pico and plug it in again. If not, see `rasterbench uf2 --help`."
+                )
+            previous = line
+        if previous:
+            raise RasterbenchError(
+                f"No rasterbench on {self.port}: it answers {previous[:60]!a}. Choose another with --port."
+            )
+        raise RasterbenchError(
+            f"No rasterbench on {self.port}: it did not answer within {timeout_s:g} s. "
+            "Check the port, and close any other program that is using it."
+        )
+
+    def _garbled(self, reply: str) -> RasterbenchError:
+        return RasterbenchError(
+            f"{self.port} gave the unexpected reply {reply[:60]!a}. Unplug the Pico and plug it in again."
+        )
+
+
+def _is_word(text: str) -> bool:
+    return re.fullmatch(r"[!-~]+", text) is not None
+
+
+def _key(key: str) -> str:
+    if not _is_word(key) or "=" in key:
+        raise RasterbenchError(f"{key!a} is not a key: write one word of printable ASCII, without '='.")
+    return key
+
+
+def _value(key: str, value: Value) -> str:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    if not _is_word(text):
+        raise RasterbenchError(f"{text!a} is not a value for {key}: write one word of printable ASCII.")
+    return text

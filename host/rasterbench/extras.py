@@ -1,0 +1,16 @@
+"""Says what to install when an optional dependency is missing."""
+
+from importlib.util import find_spec
+
+from rasterbench.errors import RasterbenchError
+
+SIM_MODULES = ("matplotlib", "numba", "numpy", "PIL", "scipy", "vcd")
+
+
+def require_sim(feature: str) -> None:
+    missing = [module for module in SIM_MODULES if find_spec(module) is None]
+    if missing:
+        raise RasterbenchError(
+            f"`{feature}` needs the sim extra (missing: {', '.join(missing)}). "
+            'Install it with: pip install "rasterbench[sim]"'
+        )
