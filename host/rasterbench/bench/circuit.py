@@ -179,9 +179,9 @@ def _start_edges(
             continue
         step_volts = settled_volts[new] - settled_volts[old]
         old = new
-        position = times_s[edge] * rate_hz - ROUNDING_SAMPLES - origin
+        position = times_s[edge] * rate_hz - origin
         # Clamped, so that an edge outside its span cannot write outside the rows.
-        next_sample = min(max(np.ceil(position), 0.0), BLOCK)
+        next_sample = min(max(np.ceil(position - ROUNDING_SAMPLES), 0.0), BLOCK)
         lead_rows = min(max(next_sample - position, 0.0) * rows_per_sample, last_row)
         sample, row = np.uint32(next_sample), np.uint32(lead_rows)
         upper = step_volts * (lead_rows - row)
