@@ -1,0 +1,110 @@
+"""Redraws the schematic and the pinout, and rewrites the parts list in docs/board.md, from board.toml."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+
+import schemdraw
+import schemdraw.elements as elm
+from parts import engineering, parts, parts_table
+
+from rasterbench.board import Board, load_board
+
+DOCS = Path(__file__).parent.parent / "docs"
+ROW = 1.2
+USED, UNUSED = "#0b57a4", "#777777"
+
+# The Pico's header, from pin 1. A number is a GPIO.
+HEADER = (
+    "0 1 GND 2 3 4 5 GND 6 7 8 9 GND 10 11 12 13 GND 14 15 "
+    "16 17 GND 18 19 20 21 GND 22 RUN 26 27 AGND 28 ADC_VREF 3V3 3V3_EN GND VSYS VBUS"
+)
+
+
+def signal_names(board: Board) -> dict[int, str]:
+    single = {gpio: name for name, gpio in asdict(board.pins).items() if name != "dac"}
+    return {gpio: f"dac{bit}" for bit, gpio in enumerate(board.pins.dac)} | single
+
+
+def schematic(board: Board) -> schemdraw.Drawing:
+    drawing = schemdraw.Drawing(show=False, fontsize=12, bgcolor="white", margin=0.5)
+    labels = {role: f"{part.reference}  {part.value}" for role, part in parts(board).items()}
+    names, pins = signal_names(board), board.pins
+    sync_x, sum_x, filter_x, out_x, load_x = 3.5, 7.5, 9.5, 13.5, 18.0
+    out_y = -3 * ROW
+
+    def pin(gpio: int, y: float) -> None:
+        drawing.add(elm.Dot(open=True).at((0, y)).label(f"GP{gpio}  {names[gpio]} ", "left", color=USED))
+
+    def to_ground(part: elm.Element2Term, label: str, x: float, y: float) -> None:
+        drawing.add(elm.Dot().at((x, y)))
+        drawing.add(part.at((x, y)).down().length(2).label(label.replace("  ", "\n"), "bottom"))
+        drawing.add(elm.Ground())
+
+    for row, gpio in enumerate((*pins.dac, pins.csync, pins.csync_trim)):
+        y = -row * ROW
+        drawing.add(elm.Resistor().endpoints((0, y), (sync_x, y)).label(labels[names[gpio]]))
+        pin(gpio, y)
+        if gpio in pins.dac:
+            drawing.add(elm.Line().endpoints((sync_x, y), (sum_x, y)))
+            if row:
+                drawing.add(elm.Dot().at((sum_x, y)))
+
+    sync_y = -len(pins.dac) * ROW
+    drawing.add(elm.Dot().at((sync_x, sync_y)))
+    drawing.add(elm.Line().endpoints((sync_x, sync_y), (sync_x, sync_y - ROW)))
+    to_ground(elm.Capacitor(), labels["sync_capacitor"], sync_x, sync_y - ROW)
+    drawing.add(elm.Resistor().endpoints((sync_x, sync_y), (sum_x, sync_y)).label(labels["sync_series"]))
+    drawing.add(elm.Line().endpoints((sum_x, sync_y), (sum_x, 0)))
+
+    drawing.add(elm.Line().endpoints((sum_x, out_y), (filter_x, out_y)))
+    to_ground(elm.Capacitor(), labels["filter_input"], filter_x, out_y)
+    drawing.add(elm.Inductor().endpoints((filter_x, out_y), (out_x, out_y)).label(labels["inductor"]))
+    to_ground(elm.Capacitor(), labels["filter_output"], out_x, out_y)
+    drawing.add(elm.Line().endpoints((out_x, out_y), (out_x + 2, out_y)))
+    drawing.add(elm.Line().endpoints((out_x + 2, out_y), (load_x, out_y)).linestyle("--").color(UNUSED))
+    drawing.add(elm.Dot(open=True).at((out_x + 2, out_y)).label("J1  video out", ofst=0.2))
+    load = f"{engineering(board.load_ohms, 'Ω')} in  the monitor"
+    to_ground(elm.Resistor(color=UNUSED), load, load_x, out_y)
+
+    for row, gpio in enumerate((pins.hdrive, pins.vtrig)):
+        y = sync_y - (4 + 0.7 * row) * ROW
+        logic = f" {board.gpio.high_volts} V logic"
+        drawing.add(elm.Arrow().endpoints((0, y), (2, y)).label(logic, "right"))
+        pin(gpio, y)
+    return drawing
+
+
+def pinout(board: Board) -> schemdraw.Drawing:
+    drawing = schemdraw.Drawing(show=False, fontsize=11, bgcolor="white", margin=0.5)
+    names, header = signal_names(board), HEADER.split()
+    rows, width, pitch = len(header) // 2, 4.0, 0.6
+    drawing.add(elm.Rect((0, pitch), (width, -rows * pitch), fill="#e3f2e1").at((0, 0)))
+    drawing.add(elm.Rect((1.3, pitch), (width - 1.3, 2.2 * pitch), fill="#dddddd").at((0, 0)))
+    drawing.add(elm.Label().at((width / 2, 1.5 * pitch)).label("USB"))
+    drawing.add(elm.Label().at((width / 2, -rows * pitch / 2)).label("Pico,\nfrom above"))
+    for index, pad in enumerate(header):
+        signal = names.get(int(pad), "") if pad.isdigit() else ""
+        text = f"GP{pad}" if pad.isdigit() else pad
+        colour = USED if signal else "black" if pad == "GND" else UNUSED
+        dot = elm.Dot(radius=0.12, open=not signal).color(colour)
+        if index < rows:
+            dot.at((0, -index * pitch)).label(f"{signal}   {text} ", "left").label(f" {index + 1}", "right")
+        else:
+            dot.at((width, (index + 1 - len(header)) * pitch))
+            dot.label(f" {text}   {signal}", "right").label(f"{index + 1} ", "left")
+        drawing.add(dot)
+    return drawing
+
+
+def main() -> None:
+    board = load_board()
+    schematic(board).save(str(DOCS / "images" / "schematic.png"), transparent=False, dpi=100)
+    pinout(board).save(str(DOCS / "images" / "pinout.png"), transparent=False, dpi=100)
+    page = DOCS / "board.md"
+    marked = re.compile(r"(?<=<!-- parts -->\n).*(?=<!-- /parts -->)", re.DOTALL)
+    page.write_text(marked.sub(parts_table(board) + "\n", page.read_text("utf-8")), "utf-8")
+
+
+if __name__ == "__main__":
+    main()
