@@ -25,7 +25,9 @@ def virtual(
     require_sim("virtual")
     from rasterbench.bench.server import VirtualServer
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # SIGINT too, because a script starts its background jobs with it ignored.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     try:
         server = VirtualServer(tcp)
     except OSError as error:
@@ -40,7 +42,7 @@ def virtual(
 
 def simulate(
     assignments: Annotated[
-        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="Settings, as for `set`.")
+        list[str] | None, typer.Argument(metavar="KEY=VALUE", help="Settings, as for `set`.")
     ] = None,
     fields: Annotated[int, typer.Option(metavar="N", min=1, help="How many fields to run.")] = 4,
     wave: Annotated[Path | None, typer.Option(metavar="OUT.wav", help="Save the output, in volts.")] = None,

@@ -10,7 +10,7 @@ def uf2(
     base: Annotated[Path, typer.Argument(metavar="BASE.uf2", help="A stock MicroPython image.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.uf2", help="The file to write.")],
 ) -> None:
-    """Make an image of MicroPython plus the firmware, to drag onto a Pico.
+    """Add the firmware to MicroPython, ready to drag onto a Pico.
 
     Take BASE.uf2 from https://micropython.org/download/RPI_PICO/ (1.23 or later).
 

@@ -24,7 +24,7 @@ def parse_assignments(words: Iterable[str]) -> dict[str, str]:
 
 def get(
     context: typer.Context,
-    key: Annotated[str | None, typer.Argument(metavar="[KEY]", help="Print only this setting.")] = None,
+    key: Annotated[str | None, typer.Argument(metavar="KEY", help="Print only this setting.")] = None,
 ) -> None:
     """Print the settings, one key=value a line.
 
@@ -39,7 +39,7 @@ def get(
 
 def set_(
     context: typer.Context,
-    assignments: Annotated[list[str], typer.Argument(metavar="KEY=VALUE...", help="The new settings.")],
+    assignments: Annotated[list[str], typer.Argument(metavar="KEY=VALUE", help="The new settings.")],
 ) -> None:
     """Change settings: all of them, or none if one is wrong.
 
