@@ -1,0 +1,7 @@
+"""A CRT monitor that sees only volts and the deflection pins. See docs/monitor.md."""
+
+from .afc import Afc
+from .monitor import Monitor
+from .raster import Raster
+
+__all__ = ["Afc", "Monitor", "Raster"]

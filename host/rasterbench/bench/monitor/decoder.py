@@ -1,0 +1,128 @@
+"""The colour decoder: back-porch clamp, luma notch, chroma filter, burst lock and colour killer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+from scipy.ndimage import median_filter, uniform_filter1d
+
+from .afc import Sweeps
+from .systems import System
+
+# Each sweep is filtered as one spectrum. The margins keep its wrapped ends out of the picture.
+MARGIN_S = 2e-6
+SWEEP_S = 64e-6
+SWEEP_POINTS = 1024
+LINES_AT_ONCE = 256
+LUMA_HZ = 5.5e6
+NOTCH_HZ = 0.7e6
+BURST_GATE_MARGIN_S = 0.5e-6
+CLAMP_LINES = 9
+PHASE_LINES = 9
+FREQUENCY_LINES = 25  # Bridges the lines of the vertical interval, which have no burst.
+KILLER_LEVEL = 0.2  # Of a standard burst.
+
+
+@dataclass(frozen=True)
+class Video:
+    along_s: NDArray[np.float64]
+    yuv: NDArray[np.float32]
+    colour: NDArray[np.bool_]
+
+
+def decode(
+    volts: NDArray[np.float32],
+    rate_hz: float,
+    sweeps: Sweeps,
+    system: System,
+    *,
+    setup_ire: float,
+    chroma_hz: float,
+) -> Video:
+    along_s, luma, chroma = _split(volts, rate_hz, sweeps.starts_s, system.subcarrier_hz, chroma_hz)
+    # The gates are keyed from the separated sync, so they stay on the porch when the sweep is off.
+    since_sync_s = along_s.astype(np.float32) - np.nan_to_num(sweeps.errors_s).astype(np.float32)[:, None]
+    first_s, last_s = system.burst_s
+    porch = (since_sync_s > first_s + BURST_GATE_MARGIN_S) & (since_sync_s < last_s)
+    blanking_v = luma.sum(axis=1, where=porch) / np.maximum(porch.sum(axis=1), 1).astype(np.float32)
+    luma -= median_filter(blanking_v, CLAMP_LINES, mode="mirror")[:, None]
+
+    gate = (since_sync_s > first_s - BURST_GATE_MARGIN_S) & (since_sync_s < last_s + BURST_GATE_MARGIN_S)
+    standard_burst = system.burst_peak_v * (last_s - first_s) / (along_s[1] - along_s[0])
+    # The chroma's phase counts from each sweep's start, but the crystal runs on from line to line.
+    crystal_rad = 2 * np.pi * (system.subcarrier_hz * sweeps.starts_s % 1)
+    bursts = chroma.sum(axis=1, where=gate) * np.exp(-1j * crystal_rad) / standard_burst
+    v_signs = _identify(bursts) if system.v_switch else np.zeros(len(bursts))
+    u_axis, drift_rad = _lock(-bursts * np.exp(1j * np.pi / 4 * v_signs))
+    colour = uniform_filter1d(np.abs(u_axis), FREQUENCY_LINES) > KILLER_LEVEL
+
+    lines_since_burst = (since_sync_s - (first_s + last_s) / 2) / sweeps.line_s
+    phase_rad = (np.angle(u_axis) + crystal_rad).astype(np.float32)[:, None]
+    phase_rad = phase_rad + drift_rad.astype(np.float32)[:, None] * lines_since_burst
+    chroma *= np.cos(phase_rad) - 1j * np.sin(phase_rad)
+    chroma[~colour] = 0
+    if system.v_switch:
+        chroma[v_signs < 0] = chroma[v_signs < 0].conj()
+        chroma[1:] = (chroma[1:] + chroma[:-1]) / 2  # The delay line.
+
+    black_v = system.white_v * setup_ire / 100
+    yuv = np.stack([luma - black_v, chroma.real, chroma.imag], axis=-1) / (system.white_v - black_v)
+    return Video(along_s, yuv.astype(np.float32, copy=False), colour)
+
+
+def _split(
+    volts: NDArray[np.float32],
+    rate_hz: float,
+    starts_s: NDArray[np.float64],
+    subcarrier_hz: float,
+    chroma_hz: float,
+) -> tuple[NDArray[np.float64], NDArray[np.float32], NDArray[np.complex64]]:
+    """Times along the sweep, and each sweep's luma and demodulated chroma at those times, in volts."""
+    length = fft.next_fast_len(math.ceil((SWEEP_S + 2 * MARGIN_S) * rate_hz), real=True)
+    hz = fft.rfftfreq(length, 1 / rate_hz)[: SWEEP_POINTS // 2]
+    along_s = np.arange(SWEEP_POINTS) * (length / rate_hz / SWEEP_POINTS)
+    along_s = along_s[along_s < SWEEP_S]
+    video_band = _low_pass(hz, LUMA_HZ, order=8)
+    luma_band = (video_band * (1 - _low_pass(hz - subcarrier_hz, NOTCH_HZ))).astype(np.float32)
+    chroma_band = 2 * _low_pass(hz - subcarrier_hz, chroma_hz).astype(np.float32)
+    carrier = np.exp(-2j * np.pi * subcarrier_hz * along_s).astype(np.complex64)
+
+    luma = np.empty((len(starts_s), len(along_s)), np.float32)
+    chroma = np.empty(luma.shape, np.complex64)
+    for first in range(0, len(starts_s), LINES_AT_ONCE):
+        lines = slice(first, first + LINES_AT_ONCE)
+        origins = np.floor((starts_s[lines] - MARGIN_S) * rate_hz).astype(np.intp)
+        rows = volts.take(origins[:, None] + np.arange(length), mode="clip")
+        spectra = fft.rfft(rows, norm="forward")[:, : len(hz)]
+        # A phase slope moves each row so that its sweep starts exactly on the first point.
+        slope_rad = (2 * np.pi * np.outer(starts_s[lines] - origins / rate_hz, hz)).astype(np.float32)
+        spectra *= np.cos(slope_rad) + 1j * np.sin(slope_rad)
+        luma[lines] = fft.irfft(spectra * luma_band, SWEEP_POINTS, norm="forward")[:, : len(along_s)]
+        analytic = fft.ifft(spectra * chroma_band, SWEEP_POINTS, norm="forward")
+        chroma[lines] = analytic[:, : len(along_s)] * carrier
+    return along_s, luma, chroma
+
+
+def _low_pass(hz: NDArray[np.float64], corner_hz: float, order: int = 2) -> NDArray[np.float64]:
+    """A zero-phase response that is 3 dB down at the corner. Order 2 is Gaussian."""
+    return np.exp2(-0.5 * (hz / corner_hz) ** order)
+
+
+def _identify(bursts: NDArray[np.complex128]) -> NDArray[np.float64]:
+    """PAL's V switch: +1 on the lines whose burst lags the one before, which are those at 135°."""
+    flip_flop = 1.0 - 2 * (np.arange(len(bursts)) % 2)
+    agreement = uniform_filter1d(-_turns(bursts).imag * flip_flop, FREQUENCY_LINES)
+    return np.where(agreement < 0, -flip_flop, flip_flop)
+
+
+def _lock(bursts: NDArray[np.complex128]) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    """The reference oscillator on each line, and how far it turns in a line against its crystal."""
+    drift_rad = np.angle(uniform_filter1d(_turns(bursts), FREQUENCY_LINES))
+    followed = np.exp(1j * np.cumsum(drift_rad))
+    return uniform_filter1d(bursts / followed, PHASE_LINES) * followed, drift_rad
+
+
+def _turns(bursts: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    return np.concatenate([[0], bursts[1:] * bursts[:-1].conj()])

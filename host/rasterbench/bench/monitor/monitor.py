@@ -1,0 +1,163 @@
+"""The monitor's controls, and the wiring between its stages."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image
+
+from rasterbench.bench.trace import Wire
+from rasterbench.errors import RasterbenchError
+
+from . import beam, vertical
+from .afc import Afc, sweep
+from .decoder import decode
+from .raster import Raster
+from .separator import separate
+from .systems import recognise
+
+LOWEST_RATE_HZ = 10e6
+SHORTEST_SIGNAL_S = 200e-6
+COMPLETE_WITHIN_LINES = 3  # Progressive and shifted fields end a little off the standard's last line.
+WHOLE_SCREEN = (0.0, 0.0, 1.0, 1.0)
+DEFAULT_SIZE = (960, 720)
+CONTROL_RANGES = {
+    "integrator_s": (10e-6, 150e-6),
+    "setup_ire": (0.0, 20.0),
+    "chroma_hz": (0.1e6, 1.5e6),
+    "spot_pitches": (0.01, 2.0),
+    "offset_pitches": (-100.0, 100.0),
+}
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """A CRT monitor's controls. `scan` runs its circuits over a signal, and `picture` photographs it."""
+
+    afc: Afc = field(default_factory=Afc)
+    integrator_s: float = 60e-6
+    """The vertical integrator's RC time constant."""
+    setup_ire: float | None = None
+    """The level shown as black. None takes the system's: 7.5 for NTSC, 0 for PAL."""
+    chroma_hz: float = 0.6e6
+    """Where the demodulated chroma is 3 dB down."""
+    spot_pitches: float = 0.3
+    """The spot's standard deviation, in line pitches of one field."""
+    offset_pitches: float = 4.0
+    """How far the picture moves down for a change of 1 in the duty of `voffset`."""
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in CONTROL_RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not least <= value <= most:
+                raise RasterbenchError(f"The monitor's {name} is {value}. Give {least:g} to {most:g}.")
+
+    def scan(
+        self, volts: ArrayLike, rate_hz: float, *, vtrig: Wire | None = None, voffset: Wire | None = None
+    ) -> Raster:
+        """Runs the monitor over a composite signal. The wires' time zero is the first sample.
+
+        With `vtrig`, its rising edges start the vertical ramp in place of the integrator.
+        """
+        signal = _checked_signal(volts, rate_hz)
+        duration_s = len(signal) / rate_hz
+        pulses = separate(signal, rate_hz)
+        sweeps = sweep(self.afc, pulses.leading_edges_s, duration_s)
+
+        if vtrig is None:
+            syncs_s = vertical.integrate(pulses, self.integrator_s)
+            delay_s = vertical.integrator_delay_s(self.integrator_s)
+        else:
+            syncs_s, delay_s = vtrig.rises_s, 0.0
+        field_s = vertical.field_period_s(syncs_s)
+        system = recognise(sweeps.line_s, field_s)
+        triggers_s = vertical.oscillate(syncs_s, field_s or system.field_s, duration_s)
+
+        first_line, last_line = system.active_lines
+        tops_s = triggers_s - delay_s + first_line * sweeps.line_s
+        bottoms_s = tops_s + (last_line - first_line) * sweeps.line_s
+        slack_s = COMPLETE_WITHIN_LINES * sweeps.line_s
+        complete = np.flatnonzero((tops_s > -slack_s) & (bottoms_s < duration_s + slack_s))
+
+        # The yoke is turned to level the lines, so each is drawn at the height of its middle.
+        middles_s = sweeps.starts_s + sweeps.line_s / 2
+        fields = np.maximum(np.searchsorted(triggers_s, middles_s, side="right") - 1, 0)
+        y_pitches = (middles_s - tops_s[fields]) / sweeps.line_s
+        if voffset is not None:
+            y_pitches += self.offset_pitches * (vertical.duty(voffset, sweeps.starts_s, sweeps.line_s) - 0.5)
+
+        setup_ire = system.setup_ire if self.setup_ire is None else self.setup_ire
+        video = decode(signal, rate_hz, sweeps, system, setup_ire=setup_ire, chroma_hz=self.chroma_hz)
+        return Raster(
+            system=system,
+            line_s=sweeps.line_s,
+            triggers_s=triggers_s,
+            complete_fields=tuple(complete.tolist()),
+            starts_s=sweeps.starts_s,
+            sync_errors_s=sweeps.errors_s,
+            fields=fields,
+            y_pitches=y_pitches,
+            colour=video.colour,
+            along_s=video.along_s,
+            yuv=video.yuv,
+        )
+
+    def light(
+        self,
+        raster: Raster,
+        *,
+        fields: Sequence[int] | None = None,
+        window: beam.Window = WHOLE_SCREEN,
+        size: tuple[int, int] = DEFAULT_SIZE,
+    ) -> NDArray[np.float32]:
+        """Linear light as [row, column, RGB], unclipped. A white area has a mean of 1.
+
+        `fields` are indices into `raster.triggers_s`: by default the last two complete ones or, with none
+        complete, all there is. `window` is (left, top, right, bottom), in fractions of the screen.
+        """
+        count = len(raster.triggers_s)
+        if fields is None:
+            fields = raster.complete_fields[-2:] or range(count)
+        if not len(fields) or not all(0 <= index < count for index in fields):
+            raise RasterbenchError(f"Cannot show fields {list(fields)}. Choose from 0 to {count - 1}.")
+        left, top, right, bottom = window
+        if not (0 <= left < right <= 1 and 0 <= top < bottom <= 1):
+            raise RasterbenchError(
+                f"The window {window} is empty or off the screen. Give left, top, right, bottom from 0 to 1."
+            )
+        if min(size) < 1:
+            raise RasterbenchError(
+                f"A picture of {size} has no pixels. Give a width and height of 1 or more."
+            )
+        return beam.expose(raster, fields, window, size, self.spot_pitches)
+
+    def picture(
+        self,
+        raster: Raster,
+        *,
+        fields: Sequence[int] | None = None,
+        window: beam.Window = WHOLE_SCREEN,
+        size: tuple[int, int] = DEFAULT_SIZE,
+    ) -> Image.Image:
+        """A photograph of the screen: `light`, clipped and gamma-encoded."""
+        return Image.fromarray(beam.encode(self.light(raster, fields=fields, window=window, size=size)))
+
+
+def _checked_signal(volts: ArrayLike, rate_hz: float) -> NDArray[np.float32]:
+    signal = np.asarray(volts, np.float32)
+    if not LOWEST_RATE_HZ <= rate_hz < math.inf:
+        raise RasterbenchError(
+            f"A sample rate of {rate_hz:,.0f} Hz cannot carry colour video. "
+            f"Give {LOWEST_RATE_HZ:,.0f} Hz or more."
+        )
+    if signal.ndim != 1:
+        raise RasterbenchError(f"The signal has the shape {signal.shape}. Give one channel of volts.")
+    if len(signal) < SHORTEST_SIGNAL_S * rate_hz:
+        raise RasterbenchError(
+            f"The signal has {len(signal)} samples, too few to scan. A picture needs one field, about 20 ms."
+        )
+    if not np.isfinite(signal).all():
+        raise RasterbenchError("The signal has samples that are NaN or infinite. Give finite volts.")
+    return signal
