@@ -1,0 +1,4 @@
+# rasterbench: starts the video at power-up.
+from rb.app import run
+
+run()

@@ -1,0 +1,4 @@
+"""The rasterbench firmware."""
+
+# MicroPython has no `typing`. Type checkers take this name as true.
+TYPE_CHECKING = False

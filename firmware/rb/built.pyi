@@ -1,0 +1,15 @@
+# The host generates this module from pio/ and hardware/board.toml: see rasterbench.bundle.
+
+VERSION: str
+
+# Name: (words, wrap target, wrap, public labels).
+PROGRAMS: dict[str, tuple[tuple[int, ...], int, int, dict[str, int]]]
+
+# The DAC's lowest pin is "dac".
+PINS: dict[str, int]
+OUTPUT_PINS: tuple[int, ...]
+
+VOLTS_PER_CODE: float
+
+# Standard: (the board's gain at the subcarrier, how much later sync reaches the output than chroma, in s).
+RESPONSE: dict[str, tuple[float, float]]

@@ -1,0 +1,173 @@
+"""The colour sub-modulator of JPS603262, and the exact solver that shares its six sample phases.
+
+A colour is (Y, U, V), in ten-thousandths of the range from black to white. It leaves here as six DAC
+codes: one subcarrier cycle of Y + U sin(wt) + V cos(wt).
+"""
+
+import math
+
+import micropython
+from micropython import const
+
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from viper import ptr8
+
+    from rb.standards import Standard
+
+    Colour = tuple[int, int, int]
+
+FULL = const(10000)
+PALETTE_SIZE = const(256)
+
+_U_SCALE = 0.492111  # SMPTE 170M
+_V_SCALE = 0.877283
+
+# Room below blanking for the deepest chroma, as a share of white.
+_FOOTROOM = 0.4
+# Levels are DAC codes with this many fraction bits, which keeps every product a small integer.
+_FRACTION_BITS = const(18)
+
+# In six-phase, pens 0 to 5 are the hues, and the next six are the same with more chroma.
+_HUES = const(6)
+_HUE_LEVEL = const(7500)
+_BOOST = 1.5
+
+
+def rgb(red: int, green: int, blue: int) -> "Colour":
+    luma = (299 * red + 587 * green + 114 * blue + 500) // 1000
+    return luma, round(_U_SCALE * (blue - luma)), round(_V_SCALE * (red - luma))
+
+
+def from_bits(bits: int, level: int) -> "Colour":
+    """Bits 2, 1 and 0 switch on green, red and blue, so counting down gives the colour bars."""
+    return rgb(level * (bits >> 1 & 1), level * (bits >> 2 & 1), level * (bits & 1))
+
+
+def _to_bits(colour: "Colour") -> int:
+    luma, u, v = colour
+    blue, red = luma + u / _U_SCALE, luma + v / _V_SCALE
+    green = (1000 * luma - 299 * red - 114 * blue) / 587
+    on = _HUE_LEVEL // 2
+    return 4 * (green > on) + 2 * (red > on) + (blue > on)
+
+
+class Modulator:
+    """Finds the codes that give a colour at the output, for the real sample times and filter gain."""
+
+    def __init__(self, standard: "Standard", six_phase: bool, volts_per_code: float, gain: float) -> None:
+        self.six_phase = six_phase
+        self.blank_code = round(_FOOTROOM * standard.white_v / volts_per_code)
+        per_volt = (1 << _FRACTION_BITS) / volts_per_code
+        span_v = standard.white_v - standard.black_v
+        self._black = (self.blank_code << _FRACTION_BITS) + round(standard.black_v * per_volt)
+        self._luma_step = round(span_v * per_volt / FULL)
+        self._chroma_step = span_v * per_volt / FULL / gain
+        self._burst_u = -round(standard.burst_v / 2 / span_v * FULL)
+
+        # The U and V that each sample gives, together with its opposite half a cycle later.
+        self._ticks = standard.timing.sample_ticks
+        self._phasors = []
+        start = 0.0
+        for ticks in self._ticks:
+            end = start + math.pi * ticks / standard.timing.pixel_ticks
+            u, v = math.cos(start) - math.cos(end), math.sin(end) - math.sin(start)
+            self._phasors.append((2 * u / math.pi, 2 * v / math.pi))
+            start = end
+        self._weights = self._smoothest_weights()
+
+    def _smoothest_weights(self) -> list[tuple[int, int]]:
+        """Each sample's swing for a unit of U and of V. Least power means least harmonics."""
+        samples = list(zip(self._phasors, self._ticks))
+        uu = sum(u * u / ticks for (u, _), ticks in samples)
+        uv = sum(u * v / ticks for (u, v), ticks in samples)
+        vv = sum(v * v / ticks for (_, v), ticks in samples)
+        scale = self._chroma_step / (uu * vv - uv * uv)
+        return [
+            (round(scale * (u * vv - v * uv) / ticks), round(scale * (v * uu - u * uv) / ticks))
+            for (u, v), ticks in samples
+        ]
+
+    def _square_wave(self, u: int, v: int) -> list[int]:
+        """One of the six square waves. Weighting the sample at its edge delays it, which trims the hue."""
+        best = None
+        for edge in range(3):
+            wave = [1.0 if sample < edge else -1.0 for sample in range(3)]
+            across = [pu * v - pv * u for pu, pv in self._phasors]
+            if abs(across[edge]) < 1:
+                continue
+            wave[edge] = -sum(wave[k] * across[k] for k in range(3) if k != edge) / across[edge]
+            if best is None or abs(wave[edge]) < best[0]:
+                best = abs(wave[edge]), wave
+        assert best
+        along = sum(level * (pu * u + pv * v) for level, (pu, pv) in zip(best[1], self._phasors))
+        return [round(level * self._chroma_step * (u * u + v * v) / along) for level in best[1]]
+
+    def _quantise(self, level: int, u: int, v: int) -> list[int]:
+        half = 1 << (_FRACTION_BITS - 1)
+        if not (u or v):
+            # The chroma rests at mid-level, so starting it makes no step.
+            return [min(max((level + half) >> _FRACTION_BITS, 0), 255)] * 6
+        swings = self._square_wave(u, v) if self.six_phase else [wu * u + wv * v for wu, wv in self._weights]
+        codes = [0] * 6
+        owed = 0
+        for sample, swing in enumerate(swings):
+            # Rounding the difference of a pair halves the chroma's error. The luma's is carried on.
+            difference = (2 * swing + half) >> _FRACTION_BITS
+            owed += level - difference * half
+            low = (owed + half) >> _FRACTION_BITS
+            owed -= low << _FRACTION_BITS
+            codes[sample] = min(max(low + difference, 0), 255)
+            codes[sample + 3] = min(max(low, 0), 255)
+        return codes
+
+    def codes(self, colour: "Colour") -> list[int]:
+        return self._quantise(self._black + colour[0] * self._luma_step, colour[1], colour[2])
+
+    def burst(self) -> list[int]:
+        return self._quantise(self.blank_code << _FRACTION_BITS, self._burst_u, 0)
+
+
+class Palette:
+    """Gives each colour of a picture a pen, and hands the pen's codes to `store`."""
+
+    def __init__(self, modulator: Modulator, store: "Callable[[int, list[int]], None]") -> None:
+        self._modulator = modulator
+        self._store = store
+        self._pens: dict[Colour, int] = {}
+        if modulator.six_phase:
+            hues = [from_bits(bits, _HUE_LEVEL) for bits in range(1, 7)]
+            for colour in hues + [(y, round(u * _BOOST), round(v * _BOOST)) for y, u, v in hues]:
+                self._add(colour)
+
+    def _add(self, colour: "Colour") -> int:
+        pen = self._pens.get(colour)
+        if pen is None:
+            pen = self._pens[colour] = len(self._pens)
+            if pen == PALETTE_SIZE:
+                raise ValueError("a picture has at most 256 colours")
+            self._store(pen, self._modulator.codes(colour))
+        return pen
+
+    def pen(self, colour: "Colour") -> int:
+        # Greys keep their own level in six-phase too, so that PLUGE still works.
+        if self._modulator.six_phase and (colour[1] or colour[2]):
+            colour = from_bits(_to_bits(colour), _HUE_LEVEL)
+        return self._add(colour)
+
+
+@micropython.viper
+def boost_edges(row: ptr8, width: int, pixels: int) -> int:
+    """Gives the first `pixels` after each grey their stronger pen. Blanking counts as grey."""
+    left = pixels
+    for x in range(width):
+        pen = row[x]
+        if pen >= _HUES:
+            left = pixels
+        elif left:
+            row[x] = pen + _HUES
+            left -= 1
+    return 0  # viper has no `-> None`

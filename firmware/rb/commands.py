@@ -1,0 +1,64 @@
+"""The serial commands."""
+
+import gc
+
+from rb import TYPE_CHECKING, settings
+from rb.built import VERSION
+from rb.values import Refused, quote
+
+if TYPE_CHECKING:
+    from rb.generator import Generator
+    from rb.protocol import Command
+
+
+def _at_most(count: int, words: list[str]) -> None:
+    if len(words) > count:
+        raise Refused("unexpected %s after the command" % quote(words[count]))
+
+
+class Commands:
+    def __init__(self, generator: "Generator", serial_number: str) -> None:
+        self._generator = generator
+        self._serial_number = serial_number
+        self.table: dict[str, Command] = {
+            "*idn?": self._identify,
+            "get": self._get,
+            "set": self._set,
+            "restart": self._restart,
+            "mem": self._memory,
+            "help": self._help,
+        }
+
+    def _identify(self, words: list[str]) -> str:
+        _at_most(0, words)
+        return "rasterbench,pico,%s,%s" % (self._serial_number, VERSION)
+
+    def _get(self, words: list[str]) -> str:
+        _at_most(1, words)
+        wanted = (settings.find(words[0]),) if words else settings.SETTINGS
+        values = self._generator.settings
+        return "OK " + " ".join("%s=%s" % (each.key, each.show(values[each.key])) for each in wanted)
+
+    def _set(self, words: list[str]) -> str:
+        if not words:
+            raise Refused("SET needs at least one KEY=VALUE")
+        self._generator.apply(settings.changed(self._generator.settings, words))
+        return "OK"
+
+    def _restart(self, words: list[str]) -> str:
+        _at_most(0, words)
+        self._generator.restart()
+        return "OK"
+
+    def _memory(self, words: list[str]) -> str:
+        _at_most(0, words)
+        gc.collect()
+        return "OK free=%d" % gc.mem_free()  # type: ignore[attr-defined]
+
+    def _help(self, words: list[str]) -> str:
+        _at_most(1, words)
+        if words:
+            setting = settings.find(words[0])
+            return "OK %s: %s It takes %s." % (setting.key, setting.meaning, setting.allowed)
+        names = " ".join(sorted(self.table)).upper()
+        return "OK commands: %s. GET lists the keys, SET KEY=VALUE changes one, HELP KEY explains it." % names

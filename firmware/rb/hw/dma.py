@@ -1,0 +1,70 @@
+"""DMA channels. Registers are in 2.5.7."""
+
+from machine import mem32
+from micropython import const
+
+from rb.hw import CLEAR
+
+_BASE = const(0x50000000)
+_CHANNELS = const(12)
+_CHAN_ABORT = const(0x50000444)
+
+READ_ADDR = const(0x00)
+WRITE_ADDR = const(0x04)
+TRANS_COUNT = const(0x08)
+AL1_CTRL = const(0x10)
+AL3_TRANS_COUNT = const(0x38)
+AL3_READ_ADDR_TRIG = const(0x3C)
+
+_ENABLE = const(1)
+HIGH_PRIORITY = const(1 << 1)
+_WORDS = const(2 << 2)
+STEP_READ = const(1 << 4)
+STEP_WRITE = const(1 << 5)
+_RING_ON_WRITE = const(1 << 10)
+_IRQ_QUIET = const(1 << 21)
+UNPACED = const(0x3F)
+
+_BUS_PRIORITY = const(0x40030000)  # 2.1.5
+_DMA_FIRST = const(1 << 12 | 1 << 8)
+
+
+def register(channel: int, offset: int) -> int:
+    return _BASE + 0x40 * channel + offset
+
+
+def read_ring(size_bits: int) -> int:
+    return STEP_READ | size_bits << 6
+
+
+def write_ring(size_bits: int) -> int:
+    return STEP_WRITE | _RING_ON_WRITE | size_bits << 6
+
+
+def control(chain_to: int, flags: int = 0, request: int = UNPACED) -> int:
+    """A CTRL value for word transfers. A channel that chains to itself does not chain."""
+    return _ENABLE | _WORDS | _IRQ_QUIET | flags | chain_to << 11 | request << 15
+
+
+def prepare(channel: int, write: int, count: int, ctrl: int) -> None:
+    mem32[register(channel, WRITE_ADDR)] = write
+    mem32[register(channel, TRANS_COUNT)] = count
+    mem32[register(channel, AL1_CTRL)] = ctrl
+
+
+def start(channel: int, read: int) -> None:
+    mem32[register(channel, AL3_READ_ADDR_TRIG)] = read
+
+
+def outrank_cpu() -> None:
+    mem32[_BUS_PRIORITY] = _DMA_FIRST
+
+
+def stop_all() -> None:
+    # Disable first, so that no channel restarts another. Low channels go first: one that loads
+    # another's CTRL has the lower number, or it would enable it again.
+    for channel in range(_CHANNELS):
+        mem32[register(channel, AL1_CTRL) + CLEAR] = _ENABLE
+    mem32[_CHAN_ABORT] = (1 << _CHANNELS) - 1
+    while mem32[_CHAN_ABORT]:
+        pass

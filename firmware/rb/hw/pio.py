@@ -1,0 +1,97 @@
+"""PIO blocks and state machines. Registers are in 3.7."""
+
+from machine import mem32
+from micropython import const
+
+from rb.built import PROGRAMS
+from rb.hw import SET, XOR, pins
+
+_BASES = (0x50200000, 0x50300000)
+_CTRL = const(0x000)
+_TXF0 = const(0x010)
+_RXF0 = const(0x020)
+_IRQ = const(0x030)
+_INSTR_MEM0 = const(0x048)
+_SM0 = const(0x0C8)
+_MEMORY_WORDS = const(32)
+
+_CLKDIV = const(0x00)
+_EXECCTRL = const(0x04)
+_SHIFTCTRL = const(0x08)
+_INSTR = const(0x10)
+_PINCTRL = const(0x14)
+
+JOIN_TX = const(1 << 30)
+_SHIFT_RIGHT = const(3 << 18)
+AUTOPULL = const(1 << 17)
+_AUTOPUSH = const(1 << 16)
+
+# 3.4
+_OPCODE = const(0xE000)
+_JMP = const(0x0000)
+_SET_PINS = const(0xE000)
+_SET_PINDIRS = const(0xE080)
+
+
+def autopush(bits: int) -> int:
+    return _AUTOPUSH | bits % 32 << 20
+
+
+def out_pins(base: int, count: int) -> int:
+    return count << 20 | base
+
+
+def side_set_pin(pin: int) -> int:
+    return 1 << 29 | pin << 10
+
+
+def stop_all() -> None:
+    for base in _BASES:
+        mem32[base + _CTRL] = 0
+        mem32[base + _IRQ] = 0xFF
+
+
+class Machine:
+    def __init__(self, block: int, number: int) -> None:
+        self._block = block
+        self._number = number
+        self._base = _BASES[block]
+        self._registers = self._base + _SM0 + 0x18 * number
+        self.tx_fifo = self._base + _TXF0 + 4 * number
+        self.rx_fifo = self._base + _RXF0 + 4 * number
+        self.tx_request = 8 * block + number  # 2.5.3.1
+        self.rx_request = self.tx_request + 4
+
+    def claim(self, pin: int, level: int = 0) -> None:
+        """Makes a pin an output of this block. Call it before `load`."""
+        mem32[self._registers + _PINCTRL] = 1 << 26 | pin << 5
+        mem32[self._registers + _INSTR] = _SET_PINS | level
+        mem32[self._registers + _INSTR] = _SET_PINDIRS | 1
+        pins.drive(pin, pins.PIO0 + self._block)
+
+    def load(self, name: str, origin: int, shift: int, pin_map: int = 0, delays: tuple[int, ...] = ()) -> int:
+        """Readies a program, with `delays` added to its first instructions. Returns the next free address."""
+        words, wrap_target, wrap, _ = PROGRAMS[name]
+        if origin + len(words) > _MEMORY_WORDS:
+            raise ValueError("%s does not fit in the 32 instructions of a PIO" % name)
+        for offset, word in enumerate(words):
+            if word & _OPCODE == _JMP:
+                word += origin
+            if offset < len(delays):
+                word |= delays[offset] << 8
+            mem32[self._base + _INSTR_MEM0 + 4 * (origin + offset)] = word
+        mem32[self._registers + _CLKDIV] = 1 << 16
+        mem32[self._registers + _EXECCTRL] = (origin + wrap) << 12 | (origin + wrap_target) << 7
+        mem32[self._registers + _PINCTRL] = pin_map
+        mem32[self._registers + _SHIFTCTRL] = _SHIFT_RIGHT | shift
+        for _flip in range(2):  # changing the join empties both FIFOs
+            mem32[self._registers + _SHIFTCTRL + XOR] = JOIN_TX
+        mem32[self._base + _CTRL + SET] = 0x10 << self._number  # SM_RESTART
+        mem32[self._registers + _INSTR] = _JMP | origin
+        return origin + len(words)
+
+    def put(self, word: int) -> None:
+        mem32[self.tx_fifo] = word
+
+    def enable(self) -> None:
+        mem32[self._base + _CTRL + SET] = 1 << self._number

@@ -1,0 +1,100 @@
+"""DMA programs that repeat for ever, with one entry for each field.
+
+One channel loads four-word control blocks into another. An entry ends by storing its link, the address
+of its successor, in its track's mailbox, and jumps through the other track's mailbox. So two tracks of
+different lengths take turns, and one can be replaced while both run.
+"""
+
+import utime
+from machine import mem32
+from micropython import const
+
+from rb import TYPE_CHECKING
+from rb.hw import dma
+from rb.hw.memory import Buffer
+
+if TYPE_CHECKING:
+    # (source, destination, words, CTRL). A source that is a list is stored in the entry.
+    Step = tuple[int | list[int], int, int, int]
+    Loop = list["Entry"]
+
+_LOADER = const(0)
+_WORKER = const(1)
+BLOCK_BYTES = const(16)
+
+
+def copy(words: list[int], destination: int) -> "Step":
+    return words, destination, len(words), dma.control(_LOADER, dma.STEP_READ | dma.STEP_WRITE)
+
+
+def feed(words: list[int], fifo: int, request: int) -> "Step":
+    return words, fifo, len(words), dma.control(_LOADER, dma.STEP_READ, request)
+
+
+def feed_ring(address: int, size_bits: int, count: int, fifo: int, request: int) -> "Step":
+    return address, fifo, count, dma.control(_LOADER, dma.read_ring(size_bits), request)
+
+
+def start(address: int) -> None:
+    dma.prepare(
+        _LOADER,
+        dma.register(_WORKER, dma.READ_ADDR),
+        4,
+        dma.control(_LOADER, dma.STEP_READ | dma.write_ring(4)),
+    )
+    dma.start(_LOADER, address)
+
+
+class Entry:
+    def __init__(self, steps: "list[Step]", track: "Track", then: "Track") -> None:
+        blocks_bytes = BLOCK_BYTES * (len(steps) + 2)
+        data_words = sum(count for source, _, count, _ in steps if isinstance(source, list))
+        self._buffer = buffer = Buffer(blocks_bytes + 4 + 4 * data_words)
+        self.address = buffer.address
+        self.link = buffer.address + blocks_bytes
+
+        one_word = dma.control(_LOADER)
+        ending: list[Step] = [
+            (self.link, track.mailbox, 1, one_word),
+            (then.mailbox, dma.register(_LOADER, dma.READ_ADDR), 1, one_word),
+        ]
+        data_offset = blocks_bytes + 4
+        for index, (source, destination, count, ctrl) in enumerate(steps + ending):
+            if isinstance(source, list):
+                buffer.put(data_offset, source)
+                source, data_offset = buffer.address + data_offset, data_offset + 4 * len(source)
+            buffer.put(BLOCK_BYTES * index, [source, destination, count, ctrl])
+
+
+def _link(entries: "Loop", successors: "Loop") -> None:
+    for number, entry in enumerate(entries):
+        mem32[entry.link] = successors[(number + 1) % len(successors)].address
+
+
+class Track:
+    """The place of one loop. Every loop has at least two entries, so its mailbox changes each field."""
+
+    def __init__(self, mailbox: int) -> None:
+        self.mailbox = mailbox
+        self._loop: Loop = []
+        self._leaving: Loop = []
+
+    def load(self, loop: "Loop") -> None:
+        """For a script that is not running."""
+        self._loop = loop
+        _link(loop, loop)
+        mem32[self.mailbox] = loop[0].address
+
+    def switch(self, loop: "Loop") -> None:
+        """Moves to a new loop between two fields, in step with the old. Returns once it has begun."""
+        _link(loop, loop)
+        self._leaving, self._loop = self._loop, loop
+        _link(self._leaving, loop)
+        addresses = [entry.address for entry in loop]
+        first = mem32[self.mailbox]
+        while first not in addresses:
+            utime.sleep_ms(1)
+            first = mem32[self.mailbox]
+        while mem32[self.mailbox] == first:
+            utime.sleep_ms(1)
+        self._leaving = []

@@ -1,0 +1,57 @@
+"""Turns the bytes of the serial port into commands, with exactly one reply to each line."""
+
+from micropython import const
+
+from rb import TYPE_CHECKING
+from rb.values import Refused, nearest, quote
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Command = Callable[[list[str]], str]
+
+_MAX_LINE_BYTES = const(1024)
+_TAB = const(9)
+_LF = const(10)
+_CR = const(13)
+
+
+class Protocol:
+    def __init__(self, commands: "dict[str, Command]") -> None:
+        self._commands = commands
+        self._line = bytearray(_MAX_LINE_BYTES)
+        self._length = 0
+        self._fault = ""
+
+    def take(self, byte: int) -> str | None:
+        """The reply, if this byte ends a line that is not empty."""
+        # A terminal's Enter key sends CR alone. The LF of CRLF then ends an empty line.
+        if byte in (_LF, _CR):
+            length, fault = self._length, self._fault
+            self._length, self._fault = 0, ""
+            return "ERR " + fault if fault else self._answer(bytes(self._line[:length]).decode())
+        if self._fault:
+            return None
+        if byte > 127:
+            self._fault = "byte 0x%02x is not ASCII" % byte
+        elif (byte < 32 and byte != _TAB) or byte == 127:
+            self._fault = "byte 0x%02x is a control character, not printable ASCII" % byte
+        elif self._length == _MAX_LINE_BYTES:
+            self._fault = "the line is too long: the limit is %d bytes" % _MAX_LINE_BYTES
+        else:
+            self._line[self._length] = byte
+            self._length += 1
+        return None
+
+    def _answer(self, line: str) -> str | None:
+        words = line.lower().split()
+        if not words:
+            return None
+        command = self._commands.get(words[0])
+        if command is None:
+            meant = nearest(words[0], self._commands).upper()
+            return "ERR unknown command %s; did you mean %s?" % (quote(words[0]), meant)
+        try:
+            return command(words[1:])
+        except Refused as refusal:
+            return "ERR %s" % refusal

@@ -1,0 +1,76 @@
+"""The kinds of value that a setting can hold, and how a wrong one is explained."""
+
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+_QUOTE_LENGTH = 32
+
+
+class Refused(Exception):
+    """A request that changed nothing. The message names the cause."""
+
+
+def quote(text: str) -> str:
+    return "'%s%s'" % (text[:_QUOTE_LENGTH], "..." if len(text) > _QUOTE_LENGTH else "")
+
+
+def _edit_distance(typed: str, name: str) -> int:
+    row = list(range(len(name) + 1))
+    for letter in typed:
+        diagonal = row[0]
+        row[0] += 1
+        for column, wanted in enumerate(name):
+            best = min(row[column] + 1, row[column + 1] + 1, diagonal + (letter != wanted))
+            diagonal, row[column + 1] = row[column + 1], best
+    return row[-1]
+
+
+def nearest(typed: str, names: "Iterable[str]") -> str:
+    """The name that was most likely meant. One that holds the typed text whole comes first."""
+    typed = typed[:_QUOTE_LENGTH]
+    return min((len(typed) < 3 or typed not in name, _edit_distance(typed, name), name) for name in names)[2]
+
+
+class Setting:
+    def __init__(self, key: str, default: "Any", allowed: str, meaning: str) -> None:
+        self.key = key
+        self.default = default
+        self.allowed = allowed
+        self.meaning = meaning
+
+    def parse(self, text: str) -> "Any":
+        raise NotImplementedError
+
+    def show(self, value: "Any") -> str:
+        return str(value)
+
+    def refuse(self, text: str, hint: str = "") -> Refused:
+        return Refused("%s cannot be %s: it takes %s%s" % (self.key, quote(text), self.allowed, hint))
+
+
+class Choice(Setting):
+    """One of some words. The first is the default."""
+
+    def __init__(self, key: str, options: tuple[str, ...], meaning: str) -> None:
+        super().__init__(key, options[0], ", ".join(options), meaning)
+        self.options = options
+
+    def parse(self, text: str) -> "Any":
+        if text not in self.options:
+            raise self.refuse(text, "; did you mean %s?" % nearest(text, self.options))
+        return text
+
+
+class Integer(Setting):
+    def __init__(self, key: str, default: int, low: int, high: int, meaning: str) -> None:
+        super().__init__(key, default, "a whole number from %d to %d" % (low, high), meaning)
+        self.low = low
+        self.high = high
+
+    def parse(self, text: str) -> int:
+        if not (text.isdigit() and self.low <= int(text) <= self.high):
+            raise self.refuse(text)
+        return int(text)

@@ -1,0 +1,23 @@
+"""Reads the firmware's own declarations, so that the host keeps no copy of them."""
+
+import builtins
+import functools
+from types import ModuleType
+from typing import Any
+
+from rasterbench.resources import FIRMWARE_DIR
+
+
+def _import(name: str, *args: Any) -> ModuleType:
+    return load(name) if name.split(".")[0] == "rb" else builtins.__import__(name, *args)
+
+
+@functools.cache
+def load(name: str) -> ModuleType:
+    """A firmware module that needs nothing of MicroPython, such as `rb.settings` or `rb.standards`."""
+    path = FIRMWARE_DIR.joinpath(*name.split("."))
+    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    module = ModuleType(name)
+    module.__dict__["__builtins__"] = {**vars(builtins), "__import__": _import}
+    exec(compile(path.read_text(encoding="utf-8"), path, "exec"), module.__dict__)
+    return module
