@@ -14,7 +14,8 @@ from .systems import NTSC
 LOWEST_HZ, HIGHEST_HZ = 15_000.0, 16_400.0
 STARTING_LINES = 32
 # The coincidence detector averages hits in the gate, and opens the gate wide when they are few.
-COINCIDENCE_LINES = 16
+# It takes 25 misses in a row, so the longest vertical sync leaves the gate shut.
+COINCIDENCE_LINES = 48
 LOCKED_COINCIDENCE = 0.6
 
 

@@ -60,8 +60,8 @@ def decode(
 
     lines_since_burst = (since_sync_s - (first_s + last_s) / 2) / sweeps.line_s
     phase_rad = (np.angle(u_axis) + crystal_rad).astype(np.float32)[:, None]
-    phase_rad = phase_rad + drift_rad.astype(np.float32)[:, None] * lines_since_burst
-    chroma *= np.cos(phase_rad) - 1j * np.sin(phase_rad)
+    reference_rad = phase_rad + drift_rad.astype(np.float32)[:, None] * lines_since_burst
+    chroma *= np.cos(reference_rad) - 1j * np.sin(reference_rad)
     chroma[~colour] = 0
     if system.v_switch:
         chroma[v_signs < 0] = chroma[v_signs < 0].conj()

@@ -52,7 +52,7 @@ def _clamp_tips(volts: NDArray[np.float32], block: int) -> NDArray[np.float32] |
     rise = CLAMP_RISE_V * live
     tips = np.minimum.accumulate(median_filter(lows[live], 5, mode="mirror") - rise) + rise
     held = np.interp(np.arange(len(blocks) + 1), live, tips).astype(np.float32)
-    return volts - np.repeat(held, block)[: len(volts)]
+    return np.asarray(volts - np.repeat(held, block)[: len(volts)])
 
 
 def _slice(volts: NDArray[np.float32], rate_hz: float, level_v: float) -> Pulses:

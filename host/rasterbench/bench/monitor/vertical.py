@@ -12,7 +12,7 @@ from .separator import Pulses
 # Levels of the integrator, as fractions of the sliced sync's height.
 THRESHOLD = 0.5
 REARM = 0.3
-LINE_SYNC_DUTY = 0.074
+EQUALISED = 0.057  # Where equalising pulses leave it, as the first broad pulse begins.
 BROAD_PULSE_DUTY = 0.853
 # The oscillator, in field periods: deaf until the first, and retracing by itself at the second.
 HOLD_OFF = 0.8
@@ -23,7 +23,7 @@ SHORTEST_FIELD_S, LONGEST_FIELD_S = 14e-3, 22e-3
 def integrate(pulses: Pulses, time_constant_s: float) -> NDArray[np.float64]:
     """The times at which the integrator rises through its threshold, solved exactly between edges."""
     crossings_s = []
-    level, last_s, armed = LINE_SYNC_DUTY, 0.0, True
+    level, last_s, armed = EQUALISED, 0.0, True
     for start_s, end_s in zip(pulses.starts_s.tolist(), pulses.ends_s.tolist(), strict=True):
         level *= math.exp((last_s - start_s) / time_constant_s)
         armed = armed or level < REARM
@@ -37,7 +37,7 @@ def integrate(pulses: Pulses, time_constant_s: float) -> NDArray[np.float64]:
 
 def integrator_delay_s(time_constant_s: float) -> float:
     """About how long a standard vertical sync takes to reach the threshold. Centring allows for it."""
-    return time_constant_s * math.log((BROAD_PULSE_DUTY - LINE_SYNC_DUTY) / (BROAD_PULSE_DUTY - THRESHOLD))
+    return time_constant_s * math.log((BROAD_PULSE_DUTY - EQUALISED) / (BROAD_PULSE_DUTY - THRESHOLD))
 
 
 def field_period_s(syncs_s: NDArray[np.float64]) -> float | None:
@@ -47,8 +47,12 @@ def field_period_s(syncs_s: NDArray[np.float64]) -> float | None:
 
 
 def oscillate(syncs_s: NDArray[np.float64], field_s: float, duration_s: float) -> NDArray[np.float64]:
-    """The start of each ramp. It starts locked: the first, at or before time zero, is in step with sync."""
-    triggers_s = [float(syncs_s[0]) % field_s - field_s if len(syncs_s) else 0.0]
+    """The start of each ramp. The first is at or before time zero."""
+    triggers_s = [0.0]
+    if len(syncs_s) and syncs_s[0] < FREE_RUN * field_s:  # Start locked, as if sync had always been there.
+        triggers_s = [float(syncs_s[0])]
+        while triggers_s[0] > 0:
+            triggers_s.insert(0, triggers_s[0] - field_s)
     while True:
         following = np.searchsorted(syncs_s, triggers_s[-1] + HOLD_OFF * field_s)
         trigger_s = triggers_s[-1] + FREE_RUN * field_s
@@ -65,4 +69,5 @@ def duty(wire: Wire, starts_s: NDArray[np.float64], span_s: float) -> NDArray[np
     knots_s = np.clip(knots_s, knots_s[0], knots_s[-1])
     high = np.arange(len(knots_s) - 1) % 2 != wire.initial
     high_s = np.concatenate([[0.0], np.cumsum(np.diff(knots_s) * high)])
-    return (np.interp(starts_s + span_s, knots_s, high_s) - np.interp(starts_s, knots_s, high_s)) / span_s
+    within_s = np.interp(starts_s + span_s, knots_s, high_s) - np.interp(starts_s, knots_s, high_s)
+    return np.asarray(within_s / span_s)

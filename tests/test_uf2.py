@@ -1,0 +1,197 @@
+"""`build_uf2`, on small made-up images. The layouts are those of the UF2 format and the Pico SDK."""
+
+import random
+import struct
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from littlefs import LittleFS, UserContext
+
+from rasterbench import RasterbenchError, build_uf2
+from rasterbench.bundle import compiled_files
+
+FLASH = 0x10000000
+VOLUME = 0x100A0000
+VOLUME_BYTES = 352 * 4096
+RP2040 = 0xE48BFF56
+
+
+def program(name="MicroPython", version="v1.25.0", board="pico", volume=(VOLUME, VOLUME_BYTES)):
+    """A flash image with binary info. It ends part of the way through a sector."""
+    flash = bytearray(random.Random(1).randbytes(0x1300))
+    entries = [struct.pack("<H2s3I", 7, b"MP", FLASH, *volume)]
+    for index, (key, text) in enumerate({0x02031C86: name, 0x11A9BC3A: version, 0xB63CFFBB: board}.items()):
+        struct.pack_into("64s", flash, 0x800 + 64 * index, text.encode())
+        entries.append(struct.pack("<H2s2I", 6, b"RP", key, FLASH + 0x800 + 64 * index))
+    for index, entry in enumerate(entries):
+        struct.pack_into("32s", flash, 0x600 + 32 * index, entry)
+        struct.pack_into("<I", flash, 0x400 + 4 * index, FLASH + 0x600 + 32 * index)
+    struct.pack_into("<I", flash, 0x410, 0x20000100)  # An entry may lie in RAM.
+    struct.pack_into("<5I", flash, 0x1D4, 0x7188EBF2, FLASH + 0x400, FLASH + 0x414, 0, 0xE71AA390)
+    return bytes(flash)
+
+
+def uf2(flash, family=RP2040, start=FLASH):
+    total = len(flash) // 256
+    return b"".join(
+        struct.pack("<8I", 0x0A324655, 0x9E5D5157, 0x2000, start + 256 * n, 256, n, total, family)
+        + struct.pack("<476sI", flash[256 * n : 256 * n + 256], 0x0AB16F30)
+        for n in range(total)
+    )
+
+
+def headers(image):
+    return [struct.unpack_from("<8I", image, at) for at in range(0, len(image), 512)]
+
+
+def dragged_onto(flash, image):
+    for index, (_, _, _, address, size, *_) in enumerate(headers(image)):
+        flash[address - FLASH : address - FLASH + size] = image[512 * index + 32 :][:size]
+    return flash
+
+
+def mounted(content):
+    return LittleFS(
+        UserContext(buffer=content), block_size=4096, block_count=352, read_size=32, prog_size=256
+    )
+
+
+def files_in(flash):
+    volume = mounted(flash[VOLUME - FLASH :])
+    found = {}
+    for folder, _, names in volume.walk("/"):
+        for name in names:
+            with volume.open(f"{folder}/{name}", "rb") as file:
+                found[f"{folder}/{name}".lstrip("/")] = file.read()
+    return found
+
+
+def blank_flash():
+    return bytearray(b"\xff" * (2 << 20))
+
+
+GOOD = uf2(program())
+
+
+@pytest.fixture
+def base(tmp_path):
+    (tmp_path / "base.uf2").write_bytes(GOOD)
+    return tmp_path / "base.uf2"
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("uf2")
+    (folder / "base.uf2").write_bytes(GOOD)
+    build_uf2(str(folder / "base.uf2"), str(folder / "out.uf2"))
+    return (folder / "out.uf2").read_bytes()
+
+
+def test_image_holds_micropython_unchanged_and_every_firmware_file(built):
+    flash = dragged_onto(blank_flash(), built)
+    assert flash.startswith(program())
+    assert files_in(flash) == compiled_files()
+
+
+def test_an_earlier_filesystem_does_not_show_through(built):
+    flash = blank_flash()
+    # Every sector holds a valid directory, with a higher revision count than any that we write.
+    old = mounted(bytearray(b"\xff" * VOLUME_BYTES))
+    old.mkdir("old")
+    for count in range(100):
+        old.setattr("old", "n", bytes([count]))
+    flash[VOLUME - FLASH :] = old.context.buffer[:4096] * 352
+    assert files_in(dragged_onto(flash, built)) == compiled_files()
+
+
+def test_blocks_are_numbered_as_one_rp2040_image(built):
+    total = len(built) // 512
+    assert [(*header[:3], *header[4:]) for header in headers(built)] == [
+        (0x0A324655, 0x9E5D5157, 0x2000, 256, number, total, RP2040) for number in range(total)
+    ]
+
+
+def test_each_sector_that_is_touched_is_filled(built):
+    addresses = [header[3] for header in headers(built)]
+    assert addresses == sorted(set(addresses))
+    assert set(Counter(address // 4096 for address in addresses).values()) == {16}
+
+
+def test_volume_has_a_format_and_name_limit_that_micropython_mounts(built):
+    stat = mounted(dragged_onto(blank_flash(), built)[VOLUME - FLASH :]).fs_stat()
+    assert (stat.disk_version, stat.name_max, stat.block_count) == (0x20000, 255, 352)
+
+
+@pytest.mark.parametrize("version", ["v1.23.0", "v1.26.0-preview.12.g0123abc", "v1.100.1"])
+def test_micropython_from_1_23_on_is_accepted(base, version):
+    base.write_bytes(uf2(program(version=version)))
+    build_uf2(base, base.with_name("out.uf2"))
+    assert dragged_onto(blank_flash(), base.with_name("out.uf2").read_bytes()).count(version.encode()) == 1
+
+
+REFUSED = {
+    "empty": (b"", "is empty"),
+    "web page": (b"<!DOCTYPE html>" * 100, "is not a UF2 file"),
+    "raw binary": (program(), "is not a UF2 file"),
+    "cut in a block": (GOOD[:-100], "truncated.*middle of a block"),
+    "cut between blocks": (GOOD[:-1024], "truncated.*17 of its 19 blocks"),
+    "block missing": (GOOD[:512] + GOOD[1024:], "truncated.*18 of its 19 blocks"),
+    "block zeroed": (GOOD[:1024] + bytes(512) + GOOD[1536:], "damaged at block 2"),
+    "joined": (GOOD + GOOD, "several images joined"),
+    "pico 2": (uf2(bytes(256), 0xE48BFF57) + uf2(program(), 0xE48BFF59), "another chip.*RP2350"),
+    "samd21": (uf2(program(), 0x68ED2B88), "another chip.*0x68ed2b88"),
+    "for ram": (uf2(program(), start=0x20000000), "not a flash image"),
+    "pico w": (uf2(program(board="pico_w", volume=(0x1012C000, 848 << 10))), "another board.*pico_w"),
+    "other volume": (uf2(program(volume=(0x10100000, 1 << 20))), "another board.*1024 kB at 0x10100000"),
+    "other program": (uf2(program(name="blink")), "not MicroPython but 'blink'"),
+    "no binary info": (uf2(bytes(256)), "not MicroPython"),
+    "old": (uf2(program(version="v1.22.2")), r"too old.*v1\.22\.2.*1\.23 or later"),
+    "older": (uf2(program(version="v1.9")), "too old"),
+    "no version": (uf2(program(version="")), "not a known release"),
+}
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_unsuitable_image_is_refused_with_the_reason(base, case):
+    content, reason = REFUSED[case]
+    base.write_bytes(content)
+    with pytest.raises(RasterbenchError, match=f"{reason}.*micropython.org"):
+        build_uf2(base, base.with_name("out.uf2"))
+    assert list(base.parent.iterdir()) == [base]
+
+
+def test_image_with_a_filesystem_is_refused(base, built):
+    base.write_bytes(built)
+    with pytest.raises(RasterbenchError, match="already holds a filesystem"):
+        build_uf2(base, base.with_name("out.uf2"))
+
+
+def test_base_image_is_never_overwritten(base):
+    base.with_name("link.uf2").symlink_to(base)
+    for output in (base, base.with_name("link.uf2")):
+        with pytest.raises(RasterbenchError, match="base image itself"):
+            build_uf2(base, output)
+    assert base.read_bytes() == GOOD
+
+
+def test_full_disk_leaves_the_old_output(base, monkeypatch):
+    def write_half(path, content):
+        with path.open("wb") as file:
+            file.write(content[: len(content) // 2])
+        raise OSError(28, "No space left on device")
+
+    output = base.with_name("out.uf2")
+    output.write_bytes(b"old")
+    monkeypatch.setattr(Path, "write_bytes", write_half)
+    with pytest.raises(RasterbenchError, match=r"Cannot write .*out\.uf2: No space"):
+        build_uf2(base, output)
+    assert output.read_bytes() == b"old"
+    assert set(base.parent.iterdir()) == {base, output}
+
+
+def test_output_on_a_picos_drive_needs_no_rename(base, built, monkeypatch):
+    base.with_name("INFO_UF2.TXT").touch()
+    monkeypatch.delattr(Path, "replace")
+    build_uf2(base, base.with_name("out.uf2"))
+    assert base.with_name("out.uf2").read_bytes() == built
