@@ -1,0 +1,9 @@
+"""A clock-exact, register-level model of the RP2040's PIO, DMA and PWM. See docs/chip-model.md.
+
+Section numbers in this package are those of the RP2040 datasheet.
+"""
+
+from rasterbench.bench.chip.chip import Chip, Stall
+from rasterbench.bench.chip.faults import ChipFault
+
+__all__ = ["Chip", "ChipFault", "Stall"]

@@ -1,0 +1,104 @@
+"""How the model is compiled, and the few operations that Numba lacks."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast
+
+from numba import from_dtype, njit, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.extending import intrinsic
+
+from rasterbench.bench.chip.state import CHIP
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Nothing allocates or raises, so there is no reference counting and no check for division by zero.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# Hashed at import, so that it describes the code that was loaded.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:16]
+
+
+class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Holds a function until an entry point links it in.
+
+    Numba would optimise it and make machine code for it, and again for each caller above it, which for
+    a call tree this deep takes minutes.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _LinkOnlyCompiler(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "chip")
+
+
+def _internal(function: Function, inline: bool) -> Function:
+    options = {"forceinline": inline, "no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
+    dispatcher = njit(**_OPTIONS, **options)(function)
+    resolve = dispatcher.get_call_template
+    # Numba would compile another copy for each constant argument.
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
+    return cast(Function, dispatcher)
+
+
+def compiled(function: Function) -> Function:
+    """A function that only compiled code may call."""
+    return _internal(function, inline=False)
+
+
+def inlined(function: Function) -> Function:
+    """The same, for small functions and the hot path."""
+    return _internal(function, inline=True)
+
+
+def entry_point(function: Function) -> Function:
+    """A function that Python may call. It is cached on disk, together with all that it calls."""
+    # Numba watches only the function's own file, but names the cache after the function.
+    function.__qualname__ += f"_{_DIGEST}"
+    dispatcher = njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):  # nowhere to write, so each process compiles
+        dispatcher.enable_caching()
+    return cast(Function, dispatcher)
+
+
+def _pointer_cast(target: Any) -> Callable[[int], Any]:
+    def typer(_context: Any, _address: Any) -> Any:
+        def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], context.get_value_type(target))
+
+        return target(types.int64), emit
+
+    return cast(Callable[[int], Any], intrinsic(typer))
+
+
+chip_at = _pointer_cast(from_dtype(CHIP))
+bytes_at = _pointer_cast(types.CPointer(types.uint8))
+halfwords_at = _pointer_cast(types.CPointer(types.uint16))
+words_at = _pointer_cast(types.CPointer(types.uint32))
+floats_at = _pointer_cast(types.CPointer(types.float64))
+
+
+def _lowest_bit(_context: Any, _mask: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.int64), emit
+
+
+lowest_bit = cast(Callable[[int], int], intrinsic(_lowest_bit))

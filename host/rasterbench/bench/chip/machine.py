@@ -1,0 +1,183 @@
+"""One tick of a state machine, and how long it may then sleep."""
+
+from rasterbench.bench.chip import decode as isa
+from rasterbench.bench.chip import fifo, pads
+from rasterbench.bench.chip.agenda import leave_loop, rouse, tick_after, wake_at
+from rasterbench.bench.chip.instructions import (
+    awaited_pin,
+    block_of,
+    execute,
+    flags_seen,
+    pin_level,
+    write_pins,
+)
+from rasterbench.bench.chip.jit import compiled, inlined
+from rasterbench.bench.chip.state import (
+    FROM_BUS,
+    FROM_MEMORY,
+    IRQ_FLAG,
+    LATCH_SLOT,
+    NEVER,
+    PIN_LEVEL,
+    REFILL,
+    TICK_BITS,
+    WORD,
+    Record,
+)
+
+
+@inlined
+def _autopull(chip: Record, machine: Record) -> None:
+    """3.5.4.2: it happens in any tick, those of a delay or a stall included."""
+    if fifo.wants_refill(machine) and machine.tx.level:
+        fifo.pull_osr(chip, machine)
+
+
+@inlined
+def _perform(chip: Record, machine: Record, instruction: Record) -> int:
+    """Runs an instruction and its side-set. If it stalls, it stays the next to run."""
+    pc = machine.pc
+    machine.pc = instruction.next_pc
+    blocker = execute(chip, machine, instruction)
+    machine.blocker = blocker
+    if blocker:
+        machine.pc = pc
+    if instruction.side_pins:
+        write_pins(chip, machine, instruction.side_pins, instruction.side_levels, machine.side_directions)
+    _autopull(chip, machine)
+    if machine.watched and blocker | machine.stall_kind:
+        fifo.report_stall(chip, machine, blocker, chip.now)
+    return blocker
+
+
+@inlined
+def _stall_outlasts_tick(chip: Record, machine: Record, instruction: Record) -> bool:
+    """Whether only a later event, which will rouse the machine, can end its stall."""
+    if machine.blocker == PIN_LEVEL:
+        return pads.await_change(chip, machine, awaited_pin(machine, instruction))
+    if machine.blocker == IRQ_FLAG:
+        block = block_of(chip, machine)
+        return bool(flags_seen(chip, block) == block.flags)
+    return bool(machine.blocker != REFILL)
+
+
+@compiled
+def _enter_loop(chip: Record, machine: Record, pc: int) -> None:
+    """Sleeps through a loop that the jump at `pc` has just closed, if its turns are all alike.
+
+    The loop is that jump alone, or a `jmp pin` that leads back to it.
+    """
+    closing, opening = machine.program[pc], machine.program[machine.pc]
+    condition = closing.selector
+    lead_ticks = 0
+    if machine.pc != pc:
+        high = pin_level(chip, machine, machine.jump_pin)
+        if (opening.operand if high else opening.next_pc) != pc:
+            return
+        if opening.side_pins != closing.side_pins or opening.side_levels != closing.side_levels:
+            return
+        lead_ticks = opening.ticks
+    if condition == isa.X_DECREMENT:
+        turns = machine.x
+    elif condition == isa.Y_DECREMENT:
+        turns = machine.y
+    else:
+        turns = 0 if condition == isa.OSR_NOT_EMPTY else WORD
+    if opening.selector == isa.PIN_HIGH and not pads.await_change(chip, machine, machine.jump_pin):
+        return
+    machine.loop_turns = turns
+    machine.loop_end_pc = pc
+    machine.loop_lead = lead_ticks * machine.divider
+    machine.loop_period = (lead_ticks + closing.ticks) * machine.divider
+
+
+@inlined
+def _may_close_loop(machine: Record, instruction: Record, pc: int) -> bool:
+    if instruction.operation != isa.JMP or machine.pc != instruction.operand:
+        return False
+    if machine.pc == pc:
+        return True
+    target = machine.program[machine.pc & 31]
+    counts = instruction.selector == isa.X_DECREMENT or instruction.selector == isa.Y_DECREMENT
+    return bool(counts and target.operation == isa.JMP and target.selector == isa.PIN_HIGH)
+
+
+@compiled
+def _perform_latched(chip: Record, machine: Record) -> int:
+    """3.5.7: an instruction from EXEC or from the bus does not advance the program counter."""
+    instruction = machine.program[LATCH_SLOT]
+    isa.decode(machine, instruction, machine.latched_word, machine.pc)
+    origin = machine.origin
+    machine.origin = FROM_MEMORY
+    blocker = _perform(chip, machine, instruction)
+    if blocker:
+        machine.origin = origin
+    return blocker
+
+
+@inlined
+def _retry_forced(chip: Record, machine: Record) -> int:
+    """A forced instruction heeds neither the divider nor the enable, and has no delay."""
+    blocker = _perform_latched(chip, machine)
+    machine.due = max(machine.due, tick_after(machine, chip.now))
+    if not blocker:
+        return tick_after(machine, chip.now) >> TICK_BITS if machine.enabled else NEVER
+    sleeps = machine.may_sleep and _stall_outlasts_tick(chip, machine, machine.program[LATCH_SLOT])
+    return NEVER if sleeps else int(chip.now + 1)
+
+
+@inlined
+def _run_instruction(chip: Record, machine: Record) -> int:
+    pc = machine.pc
+    if machine.origin == FROM_MEMORY:
+        instruction = machine.program[pc & 31]
+        blocker = _perform(chip, machine, instruction)
+        if machine.may_sleep and _may_close_loop(machine, instruction, pc):
+            _enter_loop(chip, machine, pc)
+    else:
+        instruction = machine.program[LATCH_SLOT]
+        blocker = _perform_latched(chip, machine)
+    if blocker:
+        machine.due += machine.divider
+        if machine.may_sleep and _stall_outlasts_tick(chip, machine, instruction):
+            return NEVER
+    else:
+        machine.due += instruction.ticks * machine.divider
+    return int(machine.due + machine.loop_turns * machine.loop_period >> TICK_BITS)
+
+
+@inlined
+def step(chip: Record, machine: Record) -> None:
+    if machine.loop_turns:
+        leave_loop(machine, chip.now - 1)
+    if machine.sticky_pins:
+        write_pins(chip, machine, machine.sticky_pins, machine.sticky_levels, machine.sticky_directions)
+    if machine.origin == FROM_BUS:
+        wake_at(chip, machine.number, _retry_forced(chip, machine))
+        return
+    if machine.due >> TICK_BITS > chip.now:  # in a delay
+        _autopull(chip, machine)
+        wake = machine.due >> TICK_BITS
+    else:
+        wake = _run_instruction(chip, machine)
+    if not machine.may_sleep:
+        wake = tick_after(machine, chip.now) >> TICK_BITS
+    wake_at(chip, machine.number, wake)
+
+
+@inlined
+def force(chip: Record, machine: Record, word: int) -> None:
+    """SMx_INSTR. It takes effect at once, and costs a running program the next clock."""
+    pc, awaited_flag = machine.pc, machine.awaits_irq_clear
+    if machine.origin != FROM_MEMORY:
+        awaited_flag = 0  # the latched instruction is lost
+    machine.origin = FROM_BUS
+    machine.latched_word = word
+    machine.awaits_irq_clear = 0
+    if not _perform_latched(chip, machine):
+        if machine.pc == pc:
+            machine.awaits_irq_clear = awaited_flag
+        if machine.enabled:
+            machine.due = max(machine.due, tick_after(machine, chip.now + 1))
+    wake_at(chip, machine.number, NEVER)
+    rouse(chip, machine)
