@@ -19,7 +19,7 @@ DMA_CHANNEL_STRIDE = 0x40
 DMA_BUSY = 1 << 24
 PROMPT = b">>> "
 # Only so that a broken image fails instead of hanging.
-GIVE_UP_S = 300
+GIVE_UP_S = 150
 
 
 class StockPico:

@@ -8,7 +8,6 @@ import math
 
 import micropython
 from micropython import const
-
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -137,16 +136,18 @@ class Palette:
     def __init__(self, modulator: Modulator, store: "Callable[[int, list[int]], None]") -> None:
         self._modulator = modulator
         self._store = store
-        self._pens: dict[Colour, int] = {}
+        self._pens: dict[int, int] = {}
         if modulator.six_phase:
             hues = [from_bits(bits, _HUE_LEVEL) for bits in range(1, 7)]
             for colour in hues + [(y, round(u * _BOOST), round(v * _BOOST)) for y, u, v in hues]:
                 self._add(colour)
 
     def _add(self, colour: "Colour") -> int:
-        pen = self._pens.get(colour)
+        # A small integer takes no heap. Its steps are a fifth of a DAC code.
+        key = (colour[0] >> 4 & 1023) << 20 | (colour[1] >> 4 & 1023) << 10 | colour[2] >> 4 & 1023
+        pen = self._pens.get(key)
         if pen is None:
-            pen = self._pens[colour] = len(self._pens)
+            pen = self._pens[key] = len(self._pens)
             if pen == PALETTE_SIZE:
                 raise ValueError("a picture has at most 256 colours")
             self._store(pen, self._modulator.codes(colour))

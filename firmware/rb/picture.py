@@ -6,7 +6,6 @@ preambles at a fixed address, and DMA refills that bank for each field.
 """
 
 from micropython import const
-
 from rb import TYPE_CHECKING
 from rb.built import PROGRAMS, RESPONSE
 from rb.canvas import row_bytes

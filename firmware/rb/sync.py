@@ -1,7 +1,6 @@
 """Turns pulses into words for pio/sync.pio and pio/trigger.pio."""
 
 from micropython import const
-
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -10,9 +9,9 @@ if TYPE_CHECKING:
 
 CSYNC = const(1)
 _HDRIVE = const(4)
-_CUE_PICTURE = const(32)
-_CUE_TRIGGER = const(64)
-_TICKS_SHIFT = const(7)
+_CUE_PICTURE = const(64)
+_CUE_TRIGGER = const(128)
+_TICKS_SHIFT = const(8)
 _WORD_TICKS = const(7)
 
 PICTURE_LATENCY_TICKS = const(5)

@@ -60,9 +60,8 @@ class Device:
 
     def set(self, settings: Mapping[str, Value] | None = None, /, **more: Value) -> None:
         """Applies all of the settings or none, and returns once they are in effect."""
-        pairs = [*(settings or {}).items(), *more.items()]
-        if pairs:
-            self.request("SET " + " ".join(f"{_key(key)}={_value(key, value)}" for key, value in pairs))
+        if settings or more:
+            self.request(set_request(settings or {}, more))
 
     def request(self, line: str) -> str:
         """Sends one line and returns the reply line. An `ERR` reply raises, with its cause."""
@@ -124,6 +123,12 @@ class Device:
         return RasterbenchError(
             f"{self.port} gave the unexpected reply {reply[:60]!a}. Unplug the Pico and plug it in again."
         )
+
+
+def set_request(*settings: Mapping[str, Value]) -> str:
+    """The one line of the serial protocol that applies these settings."""
+    pairs = (pair for each in settings for pair in each.items())
+    return "SET " + " ".join(f"{_key(key)}={_value(key, value)}" for key, value in pairs)
 
 
 def _is_word(text: str) -> bool:

@@ -1,6 +1,5 @@
 """Joins a stock MicroPython image and the firmware into one UF2 file."""
 
-import os
 import re
 import struct
 from collections.abc import Mapping
@@ -12,6 +11,7 @@ from littlefs.lfs import LFSConfig
 
 from rasterbench.binary_info import FLASH_ADDRESS, read_binary_info
 from rasterbench.errors import RasterbenchError
+from rasterbench.files import PathName, replacing
 
 _ADVICE = "Download the .uf2 file for RPI_PICO from https://micropython.org/download/RPI_PICO/"
 _OLDEST_MICROPYTHON = (1, 23)  # The first to load .mpy 6.3.
@@ -49,7 +49,7 @@ class _UnsuitableError(Exception):
     """Its message follows the base image's name in a sentence."""
 
 
-def build_uf2(base: str | os.PathLike[str], output: str | os.PathLike[str]) -> None:
+def build_uf2(base: PathName, output: PathName) -> None:
     """Writes `output`: the MicroPython image `base`, plus a filesystem that holds the firmware."""
     base, output = Path(base), Path(output)
     try:
@@ -66,10 +66,8 @@ def build_uf2(base: str | os.PathLike[str], output: str | os.PathLike[str]) -> N
     from rasterbench.bundle import compiled_files
 
     content = _encode(pages | _volume_pages(compiled_files()))
-    try:
-        _write(output, content)
-    except OSError as error:
-        raise RasterbenchError(f"Cannot write {output}: {error.strerror}.") from error
+    with replacing(output) as file:
+        file.write(content)
 
 
 def _decode(content: bytes) -> _Pages:
@@ -205,18 +203,3 @@ def _encode(pages: _Pages) -> bytes:
         for number, address in enumerate(addresses)
     )
     return b"".join(_BLOCK.pack(*block) for block in blocks)
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Replaces a file in one step, so that a failure leaves the old one."""
-    # A Pico's own drive vanishes with the last block, before any rename. A pipe must stay a pipe.
-    if (path.parent / "INFO_UF2.TXT").exists() or (path.exists() and not path.is_file()):
-        path.write_bytes(content)
-        return
-    path = path.resolve()
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

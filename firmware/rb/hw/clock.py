@@ -3,6 +3,7 @@
 import machine
 import utime
 from machine import mem32
+
 from micropython import const
 
 _VREG = const(0x40064000)  # 2.10.6

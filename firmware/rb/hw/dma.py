@@ -1,8 +1,8 @@
 """DMA channels. Registers are in 2.5.7."""
 
 from machine import mem32
-from micropython import const
 
+from micropython import const
 from rb.hw import CLEAR
 
 _BASE = const(0x50000000)
@@ -23,6 +23,7 @@ STEP_READ = const(1 << 4)
 STEP_WRITE = const(1 << 5)
 _RING_ON_WRITE = const(1 << 10)
 _IRQ_QUIET = const(1 << 21)
+_BUSY = const(1 << 24)
 UNPACED = const(0x3F)
 
 _BUS_PRIORITY = const(0x40030000)  # 2.1.5
@@ -66,5 +67,6 @@ def stop_all() -> None:
     for channel in range(_CHANNELS):
         mem32[register(channel, AL1_CTRL) + CLEAR] = _ENABLE
     mem32[_CHAN_ABORT] = (1 << _CHANNELS) - 1
-    while mem32[_CHAN_ABORT]:
-        pass
+    for channel in range(_CHANNELS):
+        while mem32[register(channel, AL1_CTRL)] & _BUSY:
+            pass

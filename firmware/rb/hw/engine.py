@@ -1,7 +1,6 @@
 """Wires PIO and DMA into a video generator that needs no CPU."""
 
 from micropython import const
-
 from rb import TYPE_CHECKING
 from rb.built import PINS
 from rb.hw import clock, dma, halt, pio, pwm, script

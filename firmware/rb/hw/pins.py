@@ -1,6 +1,7 @@
 """What drives each pad."""
 
 from machine import mem32
+
 from micropython import const
 
 _GPIO0_CTRL = const(0x40014004)  # 2.19.6.1

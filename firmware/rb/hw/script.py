@@ -7,8 +7,8 @@ different lengths take turns, and one can be replaced while both run.
 
 import utime
 from machine import mem32
-from micropython import const
 
+from micropython import const
 from rb import TYPE_CHECKING
 from rb.hw import dma
 from rb.hw.memory import Buffer
@@ -48,7 +48,7 @@ def start(address: int) -> None:
 class Entry:
     def __init__(self, steps: "list[Step]", track: "Track", then: "Track") -> None:
         blocks_bytes = BLOCK_BYTES * (len(steps) + 2)
-        data_words = sum(count for source, _, count, _ in steps if isinstance(source, list))
+        data_words = sum(step[2] for step in steps if isinstance(step[0], list))
         self._buffer = buffer = Buffer(blocks_bytes + 4 + 4 * data_words)
         self.address = buffer.address
         self.link = buffer.address + blocks_bytes

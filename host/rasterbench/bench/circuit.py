@@ -80,7 +80,7 @@ class PinCircuit:
 
         Traces follow each other without a gap. The first starts at time zero, with the circuit settled.
         """
-        if self._sample_at(trace.start_s) != self._next_sample:
+        if self.samples(trace.start_s) != self._next_sample:
             raise RasterbenchError(
                 f"The trace starts at {trace.start_s:g} s, but the circuit has reached "
                 f"{self._next_sample / self.rate_hz:g} s. Feed consecutive traces, from time zero."
@@ -90,7 +90,7 @@ class PinCircuit:
                 drive.settled_volts[trace.initial >> drive.first_gpio & len(drive.settled_volts) - 1]
                 for drive in self._drives
             )
-        volts = np.empty(self._sample_at(trace.end_s) - self._next_sample, np.float32)
+        volts = np.empty(self.samples(trace.end_s) - self._next_sample, np.float32)
         _render(
             volts,
             self._next_sample,
@@ -105,7 +105,8 @@ class PinCircuit:
         self._next_sample += len(volts)
         return volts
 
-    def _sample_at(self, time_s: float) -> int:
+    def samples(self, time_s: float) -> int:
+        """How many samples come before this time."""
         return math.ceil(time_s * self.rate_hz - ROUNDING_SAMPLES)
 
     def _tabulate(self, drive: Drive, poles: NDArray[np.complex128], modes: ArrayLike) -> _DriveTables:

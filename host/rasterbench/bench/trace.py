@@ -1,6 +1,6 @@
 """Pin levels over time: all that leaves the virtual Pico."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +41,18 @@ class PinTrace:
         initial = bool(self.initial >> gpio & 1)
         high = self.levels & np.uint32(1 << gpio) != 0
         return Wire(initial, self.times_s[np.diff(high, prepend=initial)])
+
+    def only(self, gpios: Iterable[int]) -> "PinTrace":
+        """Without the changes of other pins."""
+        mask = np.uint32(sum(1 << gpio for gpio in gpios))
+        levels = self.levels & mask
+        kept = np.flatnonzero(np.diff(levels, prepend=self.initial & mask))
+        return PinTrace(self.start_s, self.end_s, int(self.initial & mask), self.times_s[kept], levels[kept])
+
+    def between(self, start_s: float, end_s: float) -> "PinTrace":
+        first, end = np.searchsorted(self.times_s, (start_s, end_s))
+        initial = int(self.levels[first - 1]) if first else self.initial
+        return PinTrace(start_s, end_s, initial, self.times_s[first:end], self.levels[first:end])
 
     def since(self, zero_s: float) -> "PinTrace":
         """The part from `zero_s` on, with that moment as time zero."""

@@ -3,11 +3,13 @@
 from rasterbench.bench.circuit import Drive, PinCircuit
 from rasterbench.board import Board
 
+DEFAULT_RATE_HZ = 39_375_000  # Eleven times the NTSC subcarrier.
+
 
 class VideoOutput(PinCircuit):
     """`feed` turns consecutive pin traces into samples of the volts across the 75 Ω load."""
 
-    def __init__(self, board: Board, rate_hz: float = 39_375_000) -> None:
+    def __init__(self, board: Board, rate_hz: float = DEFAULT_RATE_HZ) -> None:
         def amps(gpios: tuple[int, ...], siemens: tuple[float, ...]) -> dict[int, float]:
             return {gpio: board.gpio.high_volts * each for gpio, each in zip(gpios, siemens, strict=True)}
 

@@ -1,0 +1,107 @@
+"""The processor's time. The firmware has a thread of its own, and takes turns with the caller."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from rasterbench.bench.chip import Chip
+from rasterbench.errors import RasterbenchError
+
+
+class _PowerOff(BaseException):
+    """Unwinds the firmware's thread. No `except Exception` stops it."""
+
+
+class Cpu:
+    def __init__(self, chip: Chip, program: Callable[[], None]) -> None:
+        self.chip = chip
+        self.pending: BaseException | None = None
+        """Raised in the firmware the next time that it spends or waits."""
+        self.waits_for_ever = False
+        """The firmware has nothing to do until the serial port gets a byte."""
+        self._deadline_s = 0.0
+        self._enough: Callable[[], bool] = lambda: False
+        self._failure: BaseException | None = None
+        self._powered = True
+        self._firmware_turn, self._caller_turn = threading.Semaphore(0), threading.Semaphore(0)
+        self._thread = threading.Thread(target=self._live, args=(program,), daemon=True)
+        self._thread.start()
+
+    # The caller's side.
+
+    def run(self, seconds: float, enough: Callable[[], bool] = lambda: False) -> None:
+        """Runs for this long, or until `enough` is true at a moment when the firmware waits."""
+        if self._powered:
+            self._deadline_s, self._enough = self.chip.time_s + seconds, enough
+            self._firmware_turn.release()
+            self._caller_turn.acquire()
+        if self._failure:
+            raise self._failure
+        if not self._powered:
+            raise RasterbenchError("This virtual Pico is closed. Make a new one.")
+
+    def power_off(self) -> None:
+        self._powered = False
+        self._firmware_turn.release()
+        self._thread.join()
+
+    # The firmware's side.
+
+    def spend(self, clocks: int) -> None:
+        while clocks > 0:
+            clocks -= self._advance(clocks)
+
+    def wait(self, ready: Callable[[], bool], timeout_s: float = math.inf) -> bool:
+        """Idles until `ready`, which only the caller can make true, or for the timeout."""
+        end_s = self.chip.time_s + timeout_s
+        try:
+            while not ready() and self.chip.time_s < end_s:
+                self.waits_for_ever = timeout_s == math.inf
+                if self._enough() or self.chip.time_s >= self._deadline_s:
+                    self._hand_back()
+                else:
+                    self._advance(self._clocks_to(min(end_s, self._deadline_s)))
+        finally:
+            self.waits_for_ever = False
+        return ready()
+
+    def _clocks_to(self, time_s: float) -> int:
+        return max(math.ceil((time_s - self.chip.time_s) * self.chip.sys_hz), 1)
+
+    def _advance(self, clocks: int) -> int:
+        if not self._powered:
+            raise _PowerOff
+        while self.chip.time_s >= self._deadline_s:
+            self._hand_back()
+        return self.guarded(self.chip.run, min(clocks, self._clocks_to(self._deadline_s)))
+
+    def guarded(self, access: Callable[..., int | None], *arguments: int) -> int:
+        """A fault of the chip ends the run. The firmware must not be able to catch it."""
+        try:
+            return access(*arguments) or 0
+        except RasterbenchError as fault:
+            self._failure, self._powered = fault, False
+            raise _PowerOff from fault
+
+    def _hand_back(self) -> None:
+        if self._powered:
+            self._caller_turn.release()
+            self._firmware_turn.acquire()
+        if not self._powered:
+            raise _PowerOff
+        if self.pending:
+            pending, self.pending = self.pending, None
+            raise pending
+
+    def _live(self, program: Callable[[], None]) -> None:
+        self._firmware_turn.acquire()
+        try:
+            if self._powered:
+                program()
+        except _PowerOff:
+            pass
+        except BaseException as error:
+            self._failure = error
+        finally:
+            self._powered = False
+            self._caller_turn.release()

@@ -1,0 +1,45 @@
+"""The built-in modules that the firmware may import. Anything else fails, as an unknown module would."""
+
+import binascii
+import gc
+import math
+import struct
+from types import SimpleNamespace
+from typing import Any
+
+from .cpu import Cpu
+from .heap import Heap
+from .machine import Machine
+from .usb import UsbSerial
+
+_TICKS_PERIOD = 1 << 30
+
+
+def _part_of(module: object, names: str) -> SimpleNamespace:
+    return SimpleNamespace(**{name: getattr(module, name) for name in names.split()})
+
+
+def _utime(cpu: Cpu) -> SimpleNamespace:
+    return SimpleNamespace(
+        sleep_ms=lambda ms: cpu.wait(lambda: False, ms / 1000),
+        ticks_ms=lambda: int(cpu.chip.time_s * 1000) % _TICKS_PERIOD,
+        ticks_diff=lambda later, earlier: (
+            (later - earlier + _TICKS_PERIOD // 2) % _TICKS_PERIOD - _TICKS_PERIOD // 2
+        ),
+    )
+
+
+def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial) -> dict[str, Any]:
+    return {
+        "binascii": _part_of(binascii, "hexlify"),
+        "gc": SimpleNamespace(collect=lambda: gc.collect(0), mem_free=heap.free_bytes),
+        "machine": Machine(cpu),
+        "math": _part_of(math, "atan2 cos exp floor log pi radians sin sqrt"),
+        "micropython": SimpleNamespace(const=lambda value: value, viper=lambda function: function),
+        "struct": _part_of(struct, "pack pack_into unpack unpack_from"),
+        "sys": SimpleNamespace(
+            stdin=SimpleNamespace(buffer=_part_of(usb, "readinto")), stdout=_part_of(usb, "write")
+        ),
+        "uctypes": SimpleNamespace(addressof=heap.address_of),
+        "utime": _utime(cpu),
+    }

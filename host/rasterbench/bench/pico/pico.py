@@ -1,0 +1,104 @@
+"""The virtual Pico as its user sees it: a serial port, pins, and a clock that runs on request."""
+
+import contextlib
+import functools
+import traceback
+from collections.abc import Mapping
+from typing import Self
+
+from rasterbench.bench.chip import Chip
+from rasterbench.bundle import source_files
+from rasterbench.errors import RasterbenchError
+
+from . import repl
+from .cpu import Cpu
+from .heap import Heap
+from .interpreter import Interpreter
+from .modules import built_in_modules
+from .usb import UsbSerial
+
+_REPLY_WITHIN_S = 5.0
+_shipped_files = functools.cache(source_files)
+
+
+class VirtualPico:
+    """A Pico that has just been plugged in. Its time passes only within `run`, `settle` and `request`.
+
+    `files` replaces the shipped firmware. `dma_delay_clocks` slows every DMA transfer.
+    """
+
+    def __init__(self, *, files: Mapping[str, str] | None = None, dma_delay_clocks: int = 0) -> None:
+        self.chip = Chip(dma_delay_clocks=dma_delay_clocks)
+        self._files = _shipped_files() if files is None else files
+        self._heap = Heap(self.chip)
+        self._cpu = Cpu(self.chip, self._boot)
+        self._usb = UsbSerial(self._cpu)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._cpu.power_off()
+
+    @property
+    def dormant(self) -> bool:
+        """The firmware will do nothing more until it is sent a byte."""
+        return self._usb.starved and self._cpu.waits_for_ever
+
+    def run(self, seconds: float) -> None:
+        self._cpu.run(seconds)
+
+    def settle(self, limit_s: float = _REPLY_WITHIN_S) -> bool:
+        """Runs until the firmware has dealt with all its input. False if the limit came first."""
+        self._cpu.run(limit_s, lambda: self._usb.starved)
+        return self._usb.starved
+
+    def hold_cpu(self, seconds: float) -> None:
+        """Lets the chip run on without its processor, as it does during a flash write."""
+        self.chip.run(round(seconds * self.chip.sys_hz))
+
+    def fail(self, error: Exception) -> None:
+        """Raises an exception in the firmware, wherever it is."""
+        self._cpu.pending = error
+        self._usb.starved = False
+
+    def write(self, data: bytes) -> None:
+        self._usb.receive(data)
+
+    def read(self) -> bytes:
+        """All that the firmware has sent since the last read."""
+        data = bytes(self._usb.sent)
+        self._usb.sent.clear()
+        return data
+
+    def request(self, line: str) -> str:
+        """Sends one line of the serial protocol, and returns the reply. An `ERR` raises, with its cause."""
+        self.write(line.encode() + b"\n")
+        self.settle()
+        reply = self.read().decode().rstrip("\r\n")
+        if reply.startswith("ERR "):
+            raise RasterbenchError(reply.removeprefix("ERR "))
+        if not reply or "\n" in reply:
+            raise RasterbenchError(f"The firmware did not answer {line!r} with one line. It sent:\n{reply}")
+        return reply
+
+    def _boot(self) -> None:
+        while True:
+            with contextlib.suppress(KeyboardInterrupt):
+                self._run_main()
+            repl.prompt_until_reset(self._usb)
+
+    def _run_main(self) -> None:
+        interpreter = Interpreter(self._files, built_in_modules(self._cpu, self._heap, self._usb))
+        try:
+            interpreter.run("main.py")
+        except (Exception, KeyboardInterrupt) as error:
+            self._usb.write(self._describe(error))
+
+    def _describe(self, error: BaseException) -> str:
+        frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename in self._files]
+        places = "".join(f'  File "{each.filename}", line {each.lineno}, in {each.name}\n' for each in frames)
+        return f"Traceback (most recent call last):\n{places}{type(error).__name__}: {error}\n"

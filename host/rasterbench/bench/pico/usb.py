@@ -1,0 +1,48 @@
+"""The USB serial port, as MicroPython's `sys.stdin` and `sys.stdout` see it."""
+
+from collections import deque
+
+from .cpu import Cpu
+
+_CTRL_C = 3
+_CLOCKS_A_BYTE = 3000
+
+
+class UsbSerial:
+    def __init__(self, cpu: Cpu) -> None:
+        self._cpu = cpu
+        self._received: deque[int] = deque()
+        self.sent = bytearray()
+        self.starved = False
+        """The firmware is waiting for a byte, and there is none."""
+
+    def receive(self, data: bytes) -> None:
+        """As on a Pico, Ctrl-C drops all that is unread, and raises at once."""
+        _, interrupt, rest = data.rpartition(bytes([_CTRL_C]))
+        if interrupt:
+            self._received.clear()
+            self._cpu.pending = KeyboardInterrupt()
+        self._received.extend(rest)
+        if data:
+            self.starved = False
+
+    def wait_for_input(self, timeout_s: float = float("inf")) -> bool:
+        self.starved = not self._received
+        try:
+            return self._cpu.wait(lambda: bool(self._received), timeout_s)
+        finally:
+            self.starved = False
+
+    def read_byte(self) -> int:
+        self._cpu.spend(_CLOCKS_A_BYTE)
+        self.wait_for_input()
+        return self._received.popleft()
+
+    def readinto(self, buffer: bytearray) -> int:
+        for index in range(len(buffer)):
+            buffer[index] = self.read_byte()
+        return len(buffer)
+
+    def write(self, text: str) -> int:
+        self.sent += text.replace("\n", "\r\n").encode()
+        return len(text)

@@ -1,0 +1,96 @@
+"""Runs the firmware, and saves what comes out."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from PIL.Image import Image
+
+from rasterbench.bench.monitor import Monitor
+from rasterbench.bench.rig import Rig
+from rasterbench.bench.trace import PinTrace
+from rasterbench.bench.video_output import DEFAULT_RATE_HZ, VideoOutput
+from rasterbench.bench.writers import PinWriter, WaveWriter
+from rasterbench.device import Value
+from rasterbench.errors import RasterbenchError
+from rasterbench.files import PathName, replacing
+
+_PICTURE_FIELDS = 3
+
+
+@dataclass(frozen=True)
+class Summary:
+    fields: int
+    duration_s: float
+    stalls: int
+    """How often a state machine that drives pins found its FIFO empty."""
+
+
+class _Screen:
+    """Keeps the end of a run for the monitor."""
+
+    def __init__(self, rig: Rig, duration_s: float) -> None:
+        self._from_s = max(duration_s - _PICTURE_FIELDS * rig.field_s, 0)
+        self._output = VideoOutput(rig.board)
+        self._volts = [np.empty(0, np.float32)]
+
+    def write(self, trace: PinTrace) -> None:
+        if trace.end_s > self._from_s:
+            self._volts.append(self._output.feed(trace.since(self._from_s)))
+
+    def photograph(self, monitor: Monitor) -> Image:
+        return monitor.picture(monitor.scan(np.concatenate(self._volts), self._output.rate_hz))
+
+
+def simulate(
+    settings: Mapping[str, Value] | None = None,
+    *,
+    fields: int = 4,
+    wave: PathName | None = None,
+    pins: PathName | None = None,
+    picture: PathName | None = None,
+    rate_hz: int = DEFAULT_RATE_HZ,
+    dac_bits: bool = False,
+) -> Summary:
+    """Runs `fields` fields. `wave` gets the volts as WAV, `pins` a VCD, and `picture` the monitor as PNG."""
+    if fields < 1:
+        raise RasterbenchError(f"Cannot run {fields} fields. Ask for 1 or more.")
+    _check_distinct(wave, pins, picture)
+    with Rig(settings) as rig, ExitStack() as files:
+        duration_s = fields * rig.field_s
+        if wave:
+            output = VideoOutput(rig.board, rate_hz)
+            wave_writer = WaveWriter(
+                files.enter_context(replacing(wave)), rate_hz, output.samples(duration_s)
+            )
+        if pins:
+            dac = {f"dac{bit}": gpio for bit, gpio in enumerate(rig.board.pins.dac) if dac_bits}
+            pin_writer = PinWriter(files.enter_context(replacing(pins)), rig.gpios | dac)
+            files.enter_context(closing(pin_writer))
+        if picture:
+            screen, picture_file = _Screen(rig, duration_s), files.enter_context(replacing(picture))
+
+        for trace in rig.traces(duration_s):
+            if wave:
+                wave_writer.write(output.feed(trace))
+            if pins:
+                pin_writer.write(trace)
+            if picture:
+                screen.write(trace)
+
+        if picture:
+            # A monitor's owner sets its black level for the standard in use.
+            setup_ire = 0 if rig.settings["standard"] == "ntsc-j" else None
+            screen.photograph(Monitor(setup_ire=setup_ire)).save(picture_file, "PNG")
+        return Summary(fields, duration_s, rig.stalls)
+
+
+def _check_distinct(*names: PathName | None) -> None:
+    paths = [Path(name).resolve() for name in names if name]
+    for path in paths:
+        if paths.count(path) > 1:
+            raise RasterbenchError(
+                f"{path.name} is named for two purposes. Give each file a name of its own."
+            )

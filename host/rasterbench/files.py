@@ -1,0 +1,31 @@
+"""Writes files so that a failure leaves the old ones."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from rasterbench.errors import RasterbenchError
+
+PathName = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(name: PathName) -> Iterator[BinaryIO]:
+    """A file that takes the place of `name` in one step, once the block has ended well."""
+    path = Path(name)
+    # A Pico's own drive vanishes with the last block, before any rename. A pipe must stay a pipe.
+    in_place = (path.parent / "INFO_UF2.TXT").exists() or (path.exists() and not path.is_file())
+    target = path.resolve()
+    partial = path if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with partial.open("wb") as file:
+            yield file
+        if not in_place:
+            partial.replace(target)
+    except OSError as error:
+        raise RasterbenchError(f"Cannot write {path}: {error.strerror}.") from error
+    finally:
+        if not in_place and partial.exists():
+            partial.unlink()

@@ -1,0 +1,40 @@
+"""Prints what the firmware's logic computes. Real MicroPython and CPython must print the same."""
+
+import binascii
+import sys
+
+from rb import plan, settings, sync
+from rb.built import RESPONSE, VOLTS_PER_CODE
+from rb.canvas import Canvas, row_bytes
+from rb.colour import Modulator, Palette, boost_edges
+from rb.patterns import PATTERNS
+from rb.protocol import Protocol
+from rb.standards import STANDARDS
+
+
+def show(*values):
+    sys.stdout.write(" ".join(str(value) for value in values) + "\n")
+
+
+frame = memoryview(bytearray(max(s.timing.height * row_bytes(s.timing) for s in STANDARDS.values())))
+for name in sorted(STANDARDS):
+    standard = STANDARDS[name]
+    for six_phase in (False, True):
+        modulator = Modulator(standard, six_phase, VOLTS_PER_CODE, RESPONSE[name][0])
+        for pattern in sorted(PATTERNS):
+            canvas = Canvas(standard, Palette(modulator, show), frame, bytearray(), None)
+            PATTERNS[pattern](canvas)
+            for row in canvas.rows[:4]:
+                boost_edges(canvas.row(row), canvas.width, 2)
+                show(binascii.hexlify(canvas.row(row)).decode())
+    for field in plan.fields(standard.timing, settings.defaults(), 4):
+        show(sync.interval_words(standard.timing, field, 250), sync.trigger_word(standard.timing, field))
+
+protocol = Protocol({"set": lambda words: str(sorted(settings.changed(settings.defaults(), words).items()))})
+lines = (
+    b"SET Scan=Progressive edge_boost=3\r\nsat\nset patern=a\nset chroma=six\n\xff\n" + b"x" * 5000 + b"\n"
+)
+for byte in lines:
+    reply = protocol.take(byte)
+    if reply:
+        show(reply)

@@ -1,0 +1,55 @@
+"""The virtual Pico refuses what a real one would."""
+
+import pytest
+
+from rasterbench import RasterbenchError
+from rasterbench.bench.chip import ChipFault
+from rasterbench.bench.pico import VirtualPico
+from rasterbench.bundle import assemble
+
+COPY_FOR_EVER = """
+from machine import mem32
+from uctypes import addressof
+import utime
+source, target = bytearray(16), bytearray(16)
+mem32[0x50000000] = addressof(source)
+mem32[0x50000004] = addressof(target)
+mem32[0x50000008] = 1 << 30
+mem32[0x5000000C] = 0x3F << 15 | 2 << 2 | 1
+utime.sleep_ms(1)
+"""
+
+
+def printed(main):
+    with VirtualPico(files={"main.py": main}) as pico:
+        pico.run(0.003)
+        return pico.read().decode()
+
+
+def test_dma_from_freed_memory_is_a_fault():
+    assert "Traceback" not in printed(COPY_FOR_EVER + "utime.sleep_ms(10)")
+    with pytest.raises(ChipFault):
+        printed(COPY_FOR_EVER + "del source\nutime.sleep_ms(10)")
+
+
+def test_firmware_cannot_catch_a_fault_of_the_chip():
+    with pytest.raises(ChipFault):
+        printed("from machine import mem32\ntry:\n    mem32[0x50200ffc] = 1\nexcept Exception:\n    pass")
+
+
+@pytest.mark.parametrize(
+    ("main", "error"),
+    [
+        ("import typing", "ImportError"),
+        ("import machine; machine.freq(143_400_000)", "cannot change frequency"),
+        ("import machine; machine.mem32[0x50200002]", "not aligned"),
+        ("import uctypes; uctypes.addressof(bytearray(250_000))", "MemoryError"),
+    ],
+)
+def test_what_micropython_refuses_is_refused(main, error):
+    assert error in printed(main)
+
+
+def test_program_of_33_instructions_is_refused():
+    with pytest.raises(RasterbenchError, match="32 instructions"):
+        assemble("nop\n" * 33)
