@@ -6,6 +6,7 @@ Standard library only, because the firmware is built against these figures.
 import math
 import tomllib
 from dataclasses import dataclass
+from typing import Any
 
 from rasterbench.resources import BOARD_FILE
 
@@ -20,10 +21,13 @@ class Pins:
     csync: int
     csync_trim: int
     hdrive: int
+    gate: int
+    clamp: int
     vtrig: int
     shutter: int
     voffset: int
     sync_in: int
+    button: int
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,21 @@ class LowPass:
 
 
 @dataclass(frozen=True)
+class OffsetFilter:
+    """Two buffered RC poles after `voffset`. The GPIO's resistance adds to the first."""
+
+    ohms: Vector
+    farads: Vector
+    output_ohms: float
+    gpio_ohms: float
+
+    @property
+    def poles_s(self) -> tuple[float, float]:
+        """The two time constants."""
+        return (self.gpio_ohms + self.ohms[0]) * self.farads[0], self.ohms[1] * self.farads[1]
+
+
+@dataclass(frozen=True)
 class StateEquations:
     """dx/dt = matrix·x + dac·(DAC amps) + sync·(sync amps), with each group of pins as a Norton source.
 
@@ -70,6 +89,7 @@ class Board:
     sync: SyncBranch
     filter: LowPass
     load_ohms: float
+    offset: OffsetFilter
 
     @property
     def dac_siemens(self) -> Vector:
@@ -173,14 +193,19 @@ def _time_to_reach(volts: float, matrix: tuple[Vector, ...], drive: Vector) -> f
     return time_s + step_s * (volts - state[-1]) / (after[-1] - state[-1])
 
 
+def _frozen(section: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in section.items()}
+
+
 def load_board() -> Board:
     """The board that `hardware/board.toml` describes."""
     table = tomllib.loads(BOARD_FILE.read_text(encoding="utf-8"))
     return Board(
-        pins=Pins(**{**table["pins"], "dac": tuple(table["pins"]["dac"])}),
+        pins=Pins(**_frozen(table["pins"])),
         gpio=Gpio(**table["gpio"]),
         dac_ohms=tuple(table["dac"]["ohms"]),
         sync=SyncBranch(**table["sync"]),
         filter=LowPass(**table["filter"]),
         load_ohms=table["load"]["ohms"],
+        offset=OffsetFilter(**_frozen(table["offset"]), gpio_ohms=table["gpio"]["output_ohms"]),
     )
