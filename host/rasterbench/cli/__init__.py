@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from rasterbench.cli import bench, install, settings
+from rasterbench.cli import bench, install, moire, settings
 from rasterbench.errors import RasterbenchError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("get")(settings.get)
 app.command("set")(settings.set_)
+app.command("moire")(moire.moire)
 app.command("uf2")(install.uf2)
 app.command("virtual")(bench.virtual)
 app.command("simulate")(bench.simulate)

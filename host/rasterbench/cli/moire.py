@@ -1,0 +1,96 @@
+"""The moiré calculator's command."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from rasterbench import moire as calculator
+from rasterbench.errors import RasterbenchError
+from rasterbench.moire import Forecast, Mode
+
+
+def moire(
+    *,
+    slot_pitch: Annotated[
+        float | None, typer.Option(metavar="MM", help="From one bridge to the next, down one stripe.")
+    ] = None,
+    effective_pitch: Annotated[
+        float | None, typer.Option(metavar="MM", help="Or half of that: between rows of staggered bridges.")
+    ] = None,
+    height: Annotated[
+        float, typer.Option(metavar="MM", help="Of the whole picture, with any part that overscan hides.")
+    ],
+    standard: Annotated[str, typer.Option(metavar="NAME", help="ntsc, ntsc-j or pal.")] = "ntsc",
+    scan: Annotated[str, typer.Option(metavar="NAME", help="interlaced or progressive.")] = "interlaced",
+    bridge: Annotated[
+        float, typer.Option(metavar="MM", help="The height of a bridge.")
+    ] = calculator.DEFAULT_BRIDGE_MM,
+    spot: Annotated[
+        float, typer.Option(metavar="PITCHES", help="The spot's standard deviation, in line pitches.")
+    ] = calculator.DEFAULT_SPOT_PITCHES,
+    distance: Annotated[
+        float, typer.Option(metavar="HEIGHTS", help="The viewing distance, in picture heights.")
+    ] = calculator.DEFAULT_DISTANCE_HEIGHTS,
+) -> None:
+    """List a slot mask's moiré, and the settings that cancel the worst. Needs no Pico.
+
+    Example: rasterbench moire --slot-pitch 0.78 --height 200
+    """
+    if slot_pitch is None and effective_pitch is not None:
+        slot_pitch = 2 * effective_pitch
+    elif slot_pitch is None or effective_pitch is not None:
+        raise RasterbenchError(
+            "Give one of --slot-pitch (from one bridge to the next, down one stripe) "
+            "and --effective-pitch (half of that)."
+        )
+    found = calculator.forecast(
+        slot_pitch_mm=slot_pitch,
+        height_mm=height,
+        standard=standard.lower(),
+        scan=scan.lower(),
+        bridge_mm=bridge,
+        spot_pitches=spot,
+        distance_heights=distance,
+    )
+    print(
+        f"Slot pitch {slot_pitch:.3f} mm, effective pitch {found.effective_pitch_mm:.3f} mm, "
+        f"line pitch {found.line_pitch_mm:.3f} mm in one field.\n"
+    )
+    print(*_table(found, height), *_advice(found), sep="\n")
+
+
+def _name(mode: Mode) -> str:
+    return f"({mode.m}, {mode.n})"
+
+
+def _table(found: Forecast, height_mm: float) -> Iterator[str]:
+    if not found.modes:
+        return
+    yield f"{'(m, n)':<8}{'Pitch':>11}{'Contrast':>11}{'Visibility':>12}"
+    for mode in found.modes:
+        pitch = f"{mode.pitch_mm:.2f} mm" if mode.pitch_mm <= height_mm else f"> {height_mm:g} mm"
+        note = "  cancelled by interlace" if found.cancelled_by_interlace(mode) else ""
+        yield f"{_name(mode):<8}{pitch:>11}{100 * mode.contrast:>9.4f} %{100 * mode.visibility:>10.4f} %{note}"
+    yield ""
+
+
+def _advice(found: Forecast) -> Iterator[str]:
+    if found.modes and found.cancelled_by_interlace(found.modes[0]):
+        yield f"Interlace already cancels the strongest mode, {_name(found.modes[0])}, because its n is odd."
+    if (cure := found.cure) is None:
+        yield (
+            f"No mode on the screen reaches a visibility of {100 * calculator.LEAST_SEEN:g} %, so leave "
+            "moire.harmonic at 0. If you do see fringes, try a smaller --spot or --distance."
+        )
+        return
+    yield (
+        f"The worst on the screen is {_name(cure.mode)}. "
+        f"This cancels it, moving every second field by {cure.shift_pitches:.3g} line:\n"
+    )
+    yield "rasterbench set " + " ".join(f"{key}={value}" for key, value in cure.settings.items())
+    if left := found.worst_after(cure):
+        visibility = left.visibility_at(cure.beta)
+        yield f"\nThe worst is then {_name(left)}, with a visibility of {100 * visibility:.2f} %."
+        if visibility >= cure.mode.visibility:
+            yield "That is no better. Change the picture's height by a few per cent instead."
