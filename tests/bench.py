@@ -24,6 +24,31 @@ def captured(fields=1, **settings):
     return capture
 
 
+def pins(fields, **settings):
+    with Rig(settings) as rig:
+        wires = rig.capture(fields * rig.field_s, rate_hz=None).wires
+        assert rig.stalls == 0
+    return wires
+
+
+def integrator_triggers_s(csync, threshold=0.5, constant_s=60e-6):
+    """When an RC integrator, charged while csync is low, rises through the threshold."""
+    level, last_s, crossings_s = 0.043, 0.0, []
+    for start_s, end_s in zip(csync.falls_s, csync.rises_s, strict=False):
+        level *= np.exp((last_s - start_s) / constant_s)
+        peak = 1 - (1 - level) * np.exp((start_s - end_s) / constant_s)
+        if level < threshold <= peak and not (crossings_s and start_s - crossings_s[-1] < 5e-3):
+            crossings_s.append(start_s + constant_s * np.log((1 - level) / (1 - threshold)))
+        level, last_s = peak, end_s
+    return np.array(crossings_s)
+
+
+def harmonic_left(places, harmonic, fields):
+    """The worst share of a harmonic of the lines that so many fields in a row leave."""
+    phasors = np.exp(2j * np.pi * harmonic * np.asarray(places))
+    return np.abs(np.convolve(phasors, np.ones(fields) / fields, "valid")).max()
+
+
 def reading(capture, line, start_s, end_s):
     """(luma in IRE, chroma in IRE p-p, vectorscope degrees) of a part of a line. Line 1 is the first."""
     volts, rate_hz = capture.volts, capture.rate_hz

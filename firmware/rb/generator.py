@@ -8,6 +8,7 @@ from rb.canvas import Canvas, row_bytes
 from rb.colour import Modulator, Palette, boost_edges
 from rb.hw.engine import Engine
 from rb.hw.memory import Buffer
+from rb.offset import level_and_period
 from rb.patterns import PATTERNS
 from rb.picture import BANK_WORDS, SEQUENCE_FIELDS, Picture, cue_lead_ticks, rest_word
 from rb.standards import STANDARDS
@@ -15,6 +16,7 @@ from rb.standards import STANDARDS
 if TYPE_CHECKING:
     from rb.hw.script import Loop
     from rb.settings import Settings
+    from rb.standards import Timing
 
 _PICTURE_KEYS = ("standard", "pattern", "chroma", "edge_boost")
 
@@ -27,12 +29,21 @@ class Generator:
         self._engine = Engine(BANK_WORDS)
         self._shown: Picture | None = None
 
+    @property
+    def timing(self) -> "Timing":
+        return STANDARDS[self.settings["standard"]].timing
+
+    def field_ticks(self) -> int:
+        return (
+            self.timing.field_half_lines(self.settings["scan"] == "interlaced") * self.timing.line_ticks // 2
+        )
+
     def restart(self) -> None:
         """Starts the signal afresh, at line 1 of field 1."""
         self._engine.stop()
         self._shown = None
         picture = self._draw()
-        timing = STANDARDS[self.settings["standard"]].timing
+        timing = self.timing
         rest = rest_word(self._modulator().blank_code)
         self._engine.start(
             timing, sync.line_words(timing), rest, self._sync_loop(), self._picture_loop(picture)
@@ -45,8 +56,11 @@ class Generator:
         self.settings = settings
         if "scan" in differ:
             self.restart()
-        elif any(key in differ for key in _PICTURE_KEYS):
+            return
+        if any(key in differ for key in _PICTURE_KEYS):
             self._show(self._draw())
+        if any(key in differ for key in plan.KEYS):
+            self._engine.syncs.switch(self._sync_loop())
 
     def _show(self, picture: Picture) -> None:
         self._engine.pictures.switch(self._picture_loop(picture))
@@ -81,8 +95,7 @@ class Generator:
         return picture
 
     def _picture_loop(self, picture: Picture) -> "Loop":
-        timing = STANDARDS[self.settings["standard"]].timing
-        fields = plan.fields(timing, self.settings, SEQUENCE_FIELDS + 1)
+        fields = plan.fields(self.timing, self.settings, SEQUENCE_FIELDS + 1)
         return [
             self._engine.picture_entry(
                 picture.bank(fields[number], fields[number + 1]), picture.line_list.address
@@ -93,12 +106,13 @@ class Generator:
     def _sync_loop(self) -> "Loop":
         standard = STANDARDS[self.settings["standard"]]
         timing = standard.timing
-        fields = plan.fields(timing, self.settings, 2)
+        fields = plan.fields(timing, self.settings, plan.loop_fields(self.settings))
         return [
             self._engine.sync_entry(
                 fields[number - 1].lines - fields[number - 1].interval_lines,
                 sync.trigger_word(timing, field),
                 sync.interval_words(timing, field, cue_lead_ticks(standard)),
+                level_and_period(field.duty),
             )
             for number, field in enumerate(fields)
         ]

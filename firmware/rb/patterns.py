@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 BLACK = (0, 0, 0)
 WHITE = (FULL, 0, 0)
+_MID_GREY = (FULL // 2, 0, 0)
 _BAR_LEVEL = FULL * 3 // 4
 
 
@@ -66,4 +67,23 @@ def strokes(canvas: "Canvas") -> None:
             canvas.fill(row, left, left + pixels, _bar(7 - place))
 
 
-PATTERNS = {"smpte": smpte, "bars75": bars75, "palette": palette, "strokes": strokes}
+def grey(canvas: "Canvas") -> None:
+    canvas.bars(0, canvas.height, [(1, _MID_GREY)])
+
+
+def moire_gain(canvas: "Canvas") -> None:
+    """Grey above, to show how evenly the gaps fill. Single lines below, to show the shift itself."""
+    canvas.bars(0, canvas.height // 2, [(1, _MID_GREY)])
+    canvas.bars(canvas.height // 2, canvas.height, [(1, BLACK)])
+    for line in range(canvas.height // 2 + 8, canvas.height, 8):
+        canvas.bars(line, line + 1, [(1, WHITE)])
+
+
+PATTERNS = {
+    "grey": grey,
+    "moire-gain": moire_gain,
+    "smpte": smpte,
+    "bars75": bars75,
+    "palette": palette,
+    "strokes": strokes,
+}

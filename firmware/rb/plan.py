@@ -1,21 +1,66 @@
 """The plan for each field: where it sits, and what the vertical outputs do during it."""
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, erase, moire
 
 if TYPE_CHECKING:
     from rb.settings import Settings
     from rb.standards import Timing
 
+KEYS = (
+    "erase",
+    "erase_order",
+    "erase_span",
+    "moire.harmonic",
+    "moire.k",
+    "moire.alternate",
+    "moire.method",
+    "moire.gain",
+)
 
-class Field:
+
+class Placing:
+    """How one field is moved from its standard place."""
+
+    def __init__(self, settings: "Settings", number: int, mid_line: int) -> None:
+        self.starts_mid_line = mid_line
+        # None keeps the standard vertical interval. A later trigger moves the picture up.
+        self.delay_lines: float | None = None
+        self.duty = 0.5
+        if settings["erase"] > 1:
+            self.delay_lines = -erase.offset_lines(settings, number, mid_line)
+        elif settings["moire.harmonic"]:
+            offset = moire.offset_lines(settings, number, mid_line)
+            if settings["moire.method"] == "timing":
+                self.delay_lines = -offset
+            else:
+                self.duty += offset * settings["moire.gain"]
+
+
+class Field(Placing):
     """A field's lines begin with the one in which its vertical interval starts."""
 
-    def __init__(self, timing: "Timing", interlaced: bool, number: int) -> None:
-        half_lines = timing.field_half_lines(interlaced)
-        self.first_line, self.starts_mid_line = divmod(number * half_lines, 2)
+    def __init__(self, timing: "Timing", settings: "Settings", number: int) -> None:
+        half_lines = timing.field_half_lines(settings["scan"] == "interlaced")
+        self.first_line, mid_line = divmod(number * half_lines, 2)
+        super().__init__(settings, number, mid_line)
         self.lines = (number + 1) * half_lines // 2 - self.first_line
-        self.interval_lines = timing.interval_lines + self.starts_mid_line
+        self.interval_lines = timing.interval_lines + mid_line
+
+
+def cycle_fields(settings: "Settings") -> int:
+    """After how many fields the lines have been everywhere that they will go."""
+    if settings["erase"] > 1:
+        return erase.cycle_fields(settings)
+    if settings["moire.harmonic"]:
+        return moire.cycle_fields(settings)
+    return 2 if settings["scan"] == "interlaced" else 1
+
+
+def loop_fields(settings: "Settings") -> int:
+    """After how many fields the cycle and the interlace both repeat."""
+    cycle = cycle_fields(settings)
+    return cycle * (1 + cycle % 2)
 
 
 def fields(timing: "Timing", settings: "Settings", count: int) -> list[Field]:
-    return [Field(timing, settings["scan"] == "interlaced", number) for number in range(count)]
+    return [Field(timing, settings, number) for number in range(count)]

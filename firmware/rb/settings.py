@@ -1,7 +1,7 @@
 """The one declaration of the settings. Validation, help and the reference page all come from it."""
 
-from rb import TYPE_CHECKING
-from rb.values import Choice, Integer, Refused, Setting, nearest, quote
+from rb import TYPE_CHECKING, erase, moire
+from rb.values import Choice, Integer, Order, Real, Setting, Switch, parse_pairs
 
 if TYPE_CHECKING:
     from typing import Any
@@ -12,21 +12,22 @@ SETTINGS: tuple[Setting, ...] = (
     Choice("standard", ("ntsc", "ntsc-j"), "The television standard. NTSC-J has no 7.5 IRE set-up."),
     Choice("scan", ("interlaced", "progressive"), "Fields of 262.5 lines, or of 262."),
     Choice("source", ("internal",), "Where the picture and the timing come from."),
-    Choice("pattern", ("smpte", "bars75", "palette", "strokes"), "The test pattern."),
+    Choice("pattern", ("smpte", "bars75", "palette", "strokes", "grey", "moire-gain"), "The test pattern."),
     Choice(
         "chroma", ("exact", "six-phase"), "Solve each colour's DAC codes, or pick one of six square waves."
     ),
     Integer(
         "edge_boost", 1, 0, 3, "In six-phase, the pixels that get more chroma where grey turns to colour."
     ),
+    Integer("erase", 1, 1, 16, "Positions a line that the fields take in turn. 1 is off."),
+    Order("erase_order", ("spread", "sequence"), 16, "The preset of each field. Spread flickers least."),
+    Choice("erase_span", ("line", "half"), "Half keeps the two fields of an interlaced picture apart."),
+    Integer("moire.harmonic", 0, 0, 8, "The harmonic n of the lines to cancel. 0 is off."),
+    Integer("moire.k", 1, 1, 4, "Puts the second field (2k - 1)/2n of a line from the first."),
+    Switch("moire.alternate", True, "Move the second field down and up in turn, to balance the picture."),
+    Choice("moire.method", ("dac", "timing"), "Move fields with voffset, or with the vertical trigger."),
+    Real("moire.gain", 0.25, 0.01, 16, "The change in voffset's duty that moves the picture by one line."),
 )
-
-
-def find(key: str) -> Setting:
-    for setting in SETTINGS:
-        if setting.key == key:
-            return setting
-    raise Refused("unknown key %s; did you mean %s?" % (quote(key), nearest(key, (s.key for s in SETTINGS))))
 
 
 def defaults() -> "Settings":
@@ -34,15 +35,9 @@ def defaults() -> "Settings":
 
 
 def changed(settings: "Settings", pairs: list[str]) -> "Settings":
-    """A copy with every `key=value` applied."""
-    changes: Settings = {}
-    for pair in pairs:
-        key, equals, text = pair.partition("=")
-        if not (key and equals):
-            raise Refused("expected KEY=VALUE, without spaces, but got %s" % quote(pair))
-        value = find(key).parse(text)
-        if changes.setdefault(key, value) != value:
-            raise Refused("%s is given two different values" % key)
+    """A copy with every `key=value` applied, and checked as a set."""
     result = dict(settings)
-    result.update(changes)
+    result.update(parse_pairs(SETTINGS, pairs))
+    erase.check(result)
+    moire.check(result)
     return result

@@ -74,3 +74,76 @@ class Integer(Setting):
         if not (text.isdigit() and self.low <= int(text) <= self.high):
             raise self.refuse(text)
         return int(text)
+
+
+class Real(Setting):
+    """Kept to six digits, which is what MicroPython's floats hold."""
+
+    def __init__(self, key: str, default: float, low: float, high: float, meaning: str) -> None:
+        super().__init__(key, default, "a number from %g to %g" % (low, high), meaning)
+        self.low = low
+        self.high = high
+
+    def parse(self, text: str) -> float:
+        try:
+            value = float(self.show(float(text)))
+        except ValueError:
+            raise self.refuse(text)
+        if "_" in text or not self.low * 0.999999 <= value <= self.high * 1.000001:
+            raise self.refuse(text)
+        return value
+
+    def show(self, value: "Any") -> str:
+        return "%.6g" % value
+
+
+class Switch(Choice):
+    def __init__(self, key: str, default: bool, meaning: str) -> None:
+        super().__init__(key, ("true", "false") if default else ("false", "true"), meaning)
+        self.default = default
+
+    def parse(self, text: str) -> bool:
+        return bool(super().parse(text) == "true")
+
+    def show(self, value: "Any") -> str:
+        return "true" if value else "false"
+
+
+class Order(Choice):
+    """One of some words, or a list of whole numbers below `limit`."""
+
+    def __init__(self, key: str, options: tuple[str, ...], limit: int, meaning: str) -> None:
+        super().__init__(key, options, meaning)
+        self.allowed += ", or up to %d numbers from 0 to %d, like 0,2,1,3" % (limit, limit - 1)
+        self.limit = limit
+
+    def parse(self, text: str) -> "Any":
+        if text[:1].isalpha():
+            return super().parse(text)
+        parts = text.split(",")
+        if len(parts) > self.limit or not all(part.isdigit() and int(part) < self.limit for part in parts):
+            raise self.refuse(text)
+        return tuple(int(part) for part in parts)
+
+    def show(self, value: "Any") -> str:
+        return value if isinstance(value, str) else ",".join(str(number) for number in value)
+
+
+def parse_pairs(declared: "tuple[Setting, ...]", pairs: list[str]) -> "dict[str, Any]":
+    """The value of each `key=value`."""
+    values: dict[str, Any] = {}
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not (key and equals):
+            raise Refused("expected KEY=VALUE, without spaces, but got %s" % quote(pair))
+        value = find(declared, key).parse(text)
+        if values.setdefault(key, value) != value:
+            raise Refused("%s is given two different values" % key)
+    return values
+
+
+def find(declared: "tuple[Setting, ...]", key: str) -> Setting:
+    for setting in declared:
+        if setting.key == key:
+            return setting
+    raise Refused("unknown key %s; did you mean %s?" % (quote(key), nearest(key, (s.key for s in declared))))

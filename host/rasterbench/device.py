@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Mapping
-from typing import Self
+from typing import NamedTuple, Self
 
 from rasterbench.errors import RasterbenchError
 from rasterbench.transport import Transport, default_port
@@ -11,10 +11,17 @@ from rasterbench.transport import Transport, default_port
 Value = str | bool | int | float
 
 _IDENTITY_PREFIX = "rasterbench,"
+_EXPOSURE_POLL_S = 0.05
 _HANDSHAKE_TIMEOUT_S = 5.0
 # A bare newline would run whatever was left half typed. The firmware refuses a line that is not
 # ASCII, and MicroPython's REPL one that ends in "?".
 _SPOIL_LINE = b"?\xff\r\n"
+
+
+class Exposure(NamedTuple):
+    fields: int
+    seconds: float
+    """How long the fields last, without the lead."""
 
 
 class Device:
@@ -52,16 +59,31 @@ class Device:
 
     def get(self, key: str | None = None) -> dict[str, str]:
         """Every setting, or only `key`."""
-        reply = self.request("GET" if key is None else f"GET {_key(key)}")
-        pairs = [word.partition("=") for word in reply.split()[1:]]
-        if not pairs or not all(equals for _, equals, _ in pairs):
-            raise self._garbled(reply)
-        return {name: value for name, _, value in pairs}
+        return self.query("GET" if key is None else f"GET {_key(key)}")
 
     def set(self, settings: Mapping[str, Value] | None = None, /, **more: Value) -> None:
         """Applies all of the settings or none, and returns once they are in effect."""
         if settings or more:
             self.request(set_request(settings or {}, more))
+
+    def expose(self, cycles: int = 1, *, lead_ms: int = 0) -> Exposure:
+        """Closes the shutter contact for whole erase cycles, and returns once it is open again."""
+        reply = self.query(f"EXPOSE cycles={_value('cycles', cycles)} lead_ms={_value('lead_ms', lead_ms)}")
+        try:
+            while self.query("EXPOSE?")["exposing"] == "true":
+                time.sleep(_EXPOSURE_POLL_S)
+        except KeyboardInterrupt:
+            self.request("CANCEL")
+            raise
+        return Exposure(int(reply["fields"]), float(reply["seconds"]))
+
+    def query(self, line: str) -> dict[str, str]:
+        """A request whose reply is `OK KEY=VALUE…`."""
+        reply = self.request(line)
+        pairs = [word.partition("=") for word in reply.split()[1:]]
+        if not pairs or not all(equals for _, equals, _ in pairs):
+            raise self._garbled(reply)
+        return {name: value for name, _, value in pairs}
 
     def request(self, line: str) -> str:
         """Sends one line and returns the reply line. An `ERR` reply raises, with its cause."""

@@ -2,14 +2,22 @@
 
 import builtins
 import functools
+import importlib
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any
 
 from rasterbench.resources import FIRMWARE_DIR
 
 
-def _import(name: str, *args: Any) -> ModuleType:
-    return load(name) if name.split(".")[0] == "rb" else builtins.__import__(name, *args)
+def _import(name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int) -> ModuleType:
+    if name.split(".")[0] != "rb":
+        return importlib.import_module(name)
+    module = load(name)
+    for member in members or ():
+        if not hasattr(module, member):
+            setattr(module, member, load(f"{name}.{member}"))
+    return module
 
 
 @functools.cache

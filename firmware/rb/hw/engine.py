@@ -5,6 +5,7 @@ from rb import TYPE_CHECKING
 from rb.built import PINS
 from rb.hw import clock, dma, halt, pio, pwm, script
 from rb.hw.memory import Buffer
+from rb.offset import REST_PERIOD
 
 if TYPE_CHECKING:
     from rb.standards import Timing
@@ -18,6 +19,8 @@ _PIXEL = const(5)  # feeds `samples`
 _DAC_BITS = const(8)
 _SYNC_PINS = const(3)
 _LINE_RING_BITS = const(3)
+# The script runs five words ahead of the pins. The offset must wait for the picture to end.
+_WORDS_BEFORE_OFFSET = const(8)
 
 _SAMPLES = pio.Machine(0, 0)
 _SYNC = pio.Machine(0, 1)
@@ -33,13 +36,17 @@ class Engine:
         self.pictures = script.Track(self._fixed.address + 12)
         self.bank_address = self._fixed.address + 16
 
-    def sync_entry(self, lines_before: int, trigger_word: int, interval_words: list[int]) -> script.Entry:
+    def sync_entry(
+        self, lines_before: int, trigger_word: int, interval_words: list[int], offset: tuple[int, int]
+    ) -> script.Entry:
         """The plain lines that end one field, and the vertical interval that starts the next."""
         fifo, request = _SYNC.tx_fifo, _SYNC.tx_request
         steps = [
             script.feed_ring(self._fixed.address, _LINE_RING_BITS, 2 * lines_before, fifo, request),
             script.copy([trigger_word], _TRIGGER.tx_fifo),
-            script.feed(interval_words, fifo, request),
+            script.feed(interval_words[:_WORDS_BEFORE_OFFSET], fifo, request),
+            script.copy(pwm.words(*offset), pwm.LEVEL_AND_TOP),
+            script.feed(interval_words[_WORDS_BEFORE_OFFSET:], fifo, request),
         ]
         return script.Entry(steps, self.syncs, self.pictures)
 
@@ -71,7 +78,7 @@ class Engine:
         for machine in (_SAMPLES, _TRIGGER, _LOOKUP):
             machine.enable()
         _start_pixel_channels()
-        pwm.start()
+        pwm.start(REST_PERIOD)
         # Skipping the first step starts the signal with the vertical interval.
         script.start(syncs[0].address + script.BLOCK_BYTES)
         _SYNC.enable()

@@ -4,7 +4,7 @@ from machine import mem32
 
 from micropython import const
 from rb.built import PROGRAMS
-from rb.hw import SET, XOR, pins
+from rb.hw import CLEAR, SET, XOR, pins
 
 _BASES = (0x50200000, 0x50300000)
 _CTRL = const(0x000)
@@ -29,6 +29,9 @@ _AUTOPUSH = const(1 << 16)
 # 3.4
 _OPCODE = const(0xE000)
 _JMP = const(0x0000)
+_PULL = const(0x80A0)
+_MOV_X_OSR = const(0xA027)
+_MOV_Y_OSR = const(0xA047)
 _SET_PINS = const(0xE000)
 _SET_PINDIRS = const(0xE080)
 
@@ -43,6 +46,15 @@ def out_pins(base: int, count: int) -> int:
 
 def side_set_pin(pin: int) -> int:
     return 1 << 29 | pin << 10
+
+
+def in_pins(base: int) -> int:
+    return base << 15
+
+
+def last_origin(name: str) -> int:
+    """Where a program fits at the end of the memory."""
+    return _MEMORY_WORDS - len(PROGRAMS[name][0])
 
 
 def stop_all() -> None:
@@ -93,5 +105,23 @@ class Machine:
     def put(self, word: int) -> None:
         mem32[self.tx_fifo] = word
 
+    def preset(self, x: int, y: int) -> None:
+        for value, move in ((x, _MOV_X_OSR), (y, _MOV_Y_OSR)):
+            self.put(value)
+            mem32[self._registers + _INSTR] = _PULL
+            mem32[self._registers + _INSTR] = move
+
     def enable(self) -> None:
         mem32[self._base + _CTRL + SET] = 1 << self._number
+
+    def disable(self) -> None:
+        mem32[self._base + _CTRL + CLEAR] = 1 << self._number
+
+    def enabled(self) -> bool:
+        return bool(mem32[self._base + _CTRL] >> self._number & 1)
+
+    def flag(self, number: int) -> bool:
+        return bool(mem32[self._base + _IRQ] >> number & 1)
+
+    def clear_flag(self, number: int) -> None:
+        mem32[self._base + _IRQ] = 1 << number

@@ -48,7 +48,7 @@ def start(address: int) -> None:
 class Entry:
     def __init__(self, steps: "list[Step]", track: "Track", then: "Track") -> None:
         blocks_bytes = BLOCK_BYTES * (len(steps) + 2)
-        data_words = sum(step[2] for step in steps if isinstance(step[0], list))
+        data_words = sum(count for words, _, count, _ in steps if isinstance(words, list))
         self._buffer = buffer = Buffer(blocks_bytes + 4 + 4 * data_words)
         self.address = buffer.address
         self.link = buffer.address + blocks_bytes
@@ -62,7 +62,7 @@ class Entry:
         for index, (source, destination, count, ctrl) in enumerate(steps + ending):
             if isinstance(source, list):
                 buffer.put(data_offset, source)
-                source, data_offset = buffer.address + data_offset, data_offset + 4 * len(source)
+                source, data_offset = buffer.address + data_offset, data_offset + 4 * count
             buffer.put(BLOCK_BYTES * index, [source, destination, count, ctrl])
 
 

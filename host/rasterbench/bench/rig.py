@@ -79,6 +79,13 @@ class Rig:
         return float(half_lines / 2 * timing.line_ticks / timing.tick_hz)
 
     @property
+    def cycle_fields(self) -> int:
+        """How many fields a photograph needs."""
+        table = firmware_tables.load("rb.settings")
+        parsed = table.changed(table.defaults(), [f"{key}={value}" for key, value in self.settings.items()])
+        return int(firmware_tables.load("rb.plan").cycle_fields(parsed))
+
+    @property
     def elapsed_s(self) -> float:
         """How much of the run has been read."""
         return self._read_to_s - self._zero_s
@@ -102,14 +109,28 @@ class Rig:
 
     def capture(self, duration_s: float, *, rate_hz: float | None = DEFAULT_RATE_HZ) -> Capture:
         """The next stretch of the run, whole. With no rate it has the pins alone."""
-        output = VideoOutput(self.board, rate_hz) if rate_hz else None
-        volts = [np.empty(0, np.float32)]
-        spans: dict[str, list[Wire]] = {name: [] for name in WIRES}
+        probes = Probes(self, rate_hz)
         for trace in self.traces(duration_s):
-            if output:
-                volts.append(output.feed(trace))
-            slow = trace.only(self.gpios.values())
-            for name, gpio in self.gpios.items():
-                spans[name].append(slow.wire(gpio))
-        wires = {name: Wire.join(each) for name, each in spans.items()}
-        return Capture(np.concatenate(volts), rate_hz or math.nan, wires)
+            probes.write(trace)
+        return probes.capture()
+
+
+class Probes:
+    """Collects consecutive traces into a capture."""
+
+    def __init__(self, rig: Rig, rate_hz: float | None = DEFAULT_RATE_HZ) -> None:
+        self._gpios = rig.gpios
+        self._output = VideoOutput(rig.board, rate_hz) if rate_hz else None
+        self._volts = [np.empty(0, np.float32)]
+        self._spans: dict[str, list[Wire]] = {name: [] for name in WIRES}
+
+    def write(self, trace: PinTrace) -> None:
+        if self._output:
+            self._volts.append(self._output.feed(trace))
+        slow = trace.only(self._gpios.values())
+        for name, gpio in self._gpios.items():
+            self._spans[name].append(slow.wire(gpio))
+
+    def capture(self) -> Capture:
+        wires = {name: Wire.join(each) for name, each in self._spans.items()}
+        return Capture(np.concatenate(self._volts), self._output.rate_hz if self._output else math.nan, wires)

@@ -3,12 +3,14 @@
 import select
 import socket
 import threading
+import time
 from typing import Self
 
 from rasterbench.bench.pico import VirtualPico
 
 _LOOPBACK = "127.0.0.1"
 _SLICE_S = 0.02
+_IDLE_SLICE_S = 0.005
 _SEND_TIMEOUT_S = 5.0
 
 
@@ -66,5 +68,11 @@ class VirtualServer:
     def _step(self) -> bytes:
         """The clock stands still while the firmware has nothing to do, which spares the host's processor."""
         if not self._pico.dormant:
-            self._pico.settle(_SLICE_S)
+            if not self._pico.settle(0):
+                self._pico.settle(_SLICE_S)
+            else:
+                # Time passes, but no faster than it does on a real Pico.
+                due_s = time.monotonic() + _IDLE_SLICE_S
+                self._pico.run(_IDLE_SLICE_S)
+                time.sleep(max(due_s - time.monotonic(), 0))
         return self._pico.read()

@@ -5,19 +5,16 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 from PIL.Image import Image
 
 from rasterbench.bench.monitor import Monitor
-from rasterbench.bench.rig import Rig
+from rasterbench.bench.rig import Probes, Rig
 from rasterbench.bench.trace import PinTrace
 from rasterbench.bench.video_output import DEFAULT_RATE_HZ, VideoOutput
 from rasterbench.bench.writers import PinWriter, WaveWriter
 from rasterbench.device import Value
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
-
-_PICTURE_FIELDS = 3
 
 
 @dataclass(frozen=True)
@@ -29,19 +26,23 @@ class Summary:
 
 
 class _Screen:
-    """Keeps the end of a run for the monitor."""
+    """Keeps the end of a run, and photographs it over one erase or moiré cycle."""
 
     def __init__(self, rig: Rig, duration_s: float) -> None:
-        self._from_s = max(duration_s - _PICTURE_FIELDS * rig.field_s, 0)
-        self._output = VideoOutput(rig.board)
-        self._volts = [np.empty(0, np.float32)]
+        self._fields = max(rig.cycle_fields, 2)
+        self._from_s = max(duration_s - (self._fields + 1) * rig.field_s, 0)
+        self._probes = Probes(rig)
+        # A monitor's owner sets its black level for the standard in use.
+        self._monitor = Monitor(setup_ire=0 if rig.settings["standard"] == "ntsc-j" else None)
 
     def write(self, trace: PinTrace) -> None:
         if trace.end_s > self._from_s:
-            self._volts.append(self._output.feed(trace.since(self._from_s)))
+            self._probes.write(trace.since(self._from_s))
 
-    def photograph(self, monitor: Monitor) -> Image:
-        return monitor.picture(monitor.scan(np.concatenate(self._volts), self._output.rate_hz))
+    def photograph(self) -> Image:
+        capture = self._probes.capture()
+        raster = self._monitor.scan(capture.volts, capture.rate_hz, voffset=capture.wires["voffset"])
+        return self._monitor.picture(raster, fields=raster.complete_fields[-self._fields :] or None)
 
 
 def simulate(
@@ -81,9 +82,7 @@ def simulate(
                 screen.write(trace)
 
         if picture:
-            # A monitor's owner sets its black level for the standard in use.
-            setup_ire = 0 if rig.settings["standard"] == "ntsc-j" else None
-            screen.photograph(Monitor(setup_ire=setup_ire)).save(picture_file, "PNG")
+            screen.photograph().save(picture_file, "PNG")
         return Summary(fields, duration_s, rig.stalls)
 
 

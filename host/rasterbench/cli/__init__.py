@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
-from rasterbench.cli import bench, install, moire, settings
+from rasterbench.cli import bench, expose, install, moire, settings
 from rasterbench.errors import RasterbenchError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("get")(settings.get)
 app.command("set")(settings.set_)
 app.command("moire")(moire.moire)
+app.command("expose")(expose.expose)
 app.command("uf2")(install.uf2)
 app.command("virtual")(bench.virtual)
 app.command("simulate")(bench.simulate)

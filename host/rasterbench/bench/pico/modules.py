@@ -13,6 +13,7 @@ from .machine import Machine
 from .usb import UsbSerial
 
 _TICKS_PERIOD = 1 << 30
+_POLLIN = 1
 
 
 def _part_of(module: object, names: str) -> SimpleNamespace:
@@ -29,13 +30,28 @@ def _utime(cpu: Cpu) -> SimpleNamespace:
     )
 
 
+class _Poll:
+    """For standard input alone."""
+
+    def __init__(self, usb: UsbSerial) -> None:
+        self._usb = usb
+
+    def register(self, stream: object, events: int) -> None:
+        self._registered = stream, events
+
+    def poll(self, timeout_ms: int) -> list[tuple[object, int]]:
+        ready = self._usb.wait_for_input(math.inf if timeout_ms < 0 else timeout_ms / 1000)
+        return [self._registered] if ready else []
+
+
 def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial) -> dict[str, Any]:
     return {
         "binascii": _part_of(binascii, "hexlify"),
         "gc": SimpleNamespace(collect=lambda: gc.collect(0), mem_free=heap.free_bytes),
         "machine": Machine(cpu),
-        "math": _part_of(math, "atan2 cos exp floor log pi radians sin sqrt"),
+        "math": _part_of(math, "atan2 ceil cos exp floor log pi radians sin sqrt"),
         "micropython": SimpleNamespace(const=lambda value: value, viper=lambda function: function),
+        "select": SimpleNamespace(poll=lambda: _Poll(usb), POLLIN=_POLLIN),
         "struct": _part_of(struct, "pack pack_into unpack unpack_from"),
         "sys": SimpleNamespace(
             stdin=SimpleNamespace(buffer=_part_of(usb, "readinto")), stdout=_part_of(usb, "write")

@@ -1,0 +1,24 @@
+"""The command that times a photograph."""
+
+from typing import Annotated
+
+import typer
+
+
+def expose(
+    context: typer.Context,
+    cycles: Annotated[int, typer.Option(metavar="N", help="How many erase cycles to expose.")] = 1,
+    lead: Annotated[int, typer.Option(metavar="MS", help="Close the contact this much earlier.")] = 0,
+) -> None:
+    """Close the shutter contact for whole erase cycles, and print the time to set by hand.
+
+    Example: rasterbench expose --cycles 2 --lead 60
+    """
+    from rasterbench.device import Device
+
+    with Device(context.obj) as device:
+        exposure = device.expose(cycles, lead_ms=lead)
+    fraction = f" (1/{1 / exposure.seconds:.2f} s)" if exposure.seconds < 1 else ""
+    print(
+        f"Exposed {exposure.fields} fields. Shutter time to set by hand: {exposure.seconds:.4f} s{fraction}."
+    )
