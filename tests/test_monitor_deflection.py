@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import hacktv
 from rasterbench.bench.monitor import Afc, Monitor
 from rasterbench.bench.trace import Wire
+from rasterbench.board import load_board
+from rasterbench.errors import RasterbenchError
 
 RATE_HZ = 12e6
 LINE_S = 1001 / 15.75e6
@@ -35,6 +38,12 @@ def progressive(fields, delays_lines=0.0):
     starts[vertical] += delays_lines
     widths_s[vertical] = (2.9 - np.asarray(delays_lines)) * LINE_S
     return 3e-6 + starts * LINE_S, widths_s
+
+
+def pwm(duties):
+    """Ten periods a line."""
+    rises = np.arange(len(duties))
+    return Wire(True, np.column_stack([rises, rises + duties]).ravel()[1:] * LINE_S / 10)
 
 
 @pytest.mark.parametrize(
@@ -135,11 +144,65 @@ def test_vtrig_takes_the_place_of_the_integrator(first_s):
 
 
 def test_voffset_moves_the_lines_by_its_duty():
-    rises_s = np.arange(1, 2640) * LINE_S / 10
-    voffset = Wire(False, np.column_stack([rises_s, rises_s + 0.06 * LINE_S]).ravel())
+    voffset = pwm(np.full(2640, 0.6))
     volts, monitor = video(*progressive(1)), Monitor(offset_pitches=3)
     moved = monitor.scan(volts, RATE_HZ, voffset=voffset).y_pitches - monitor.scan(volts, RATE_HZ).y_pitches
-    assert moved[2:] == pytest.approx(3 * (0.6 - 0.5), abs=1e-4)
+    assert moved[:-2] == pytest.approx(3 * (0.6 - 0.5), abs=1e-4)
+
+
+def test_a_late_change_of_voffset_bends_the_lines_as_the_boards_two_poles_do():
+    voffset = pwm(np.repeat([0.5, 0.75], [1000, 1640]))
+    volts, monitor = video(*progressive(1)), Monitor()
+    raster = monitor.scan(volts, RATE_HZ, voffset=voffset)
+    moved = raster.y_pitches - monitor.scan(volts, RATE_HZ).y_pitches
+
+    first_s, second_s = load_board().offset.poles_s
+    times_s, step = signal.step(([1], np.polymul([first_s, 1], [second_s, 1])), T=np.arange(2000) * 1e-6)
+    since_s = raster.starts_s[95:120, None] + np.linspace(0, LINE_S, 200) - 100 * LINE_S
+    assert moved[95:120] == pytest.approx(np.interp(since_s, times_s, step).mean(axis=1), abs=0.005)
+
+
+def test_countdown_ignores_the_shifts_that_the_integrator_follows():
+    volts = video(*progressive(7, np.arange(7) % 4 / 4))
+    followed, counted = (Monitor(vertical=each).scan(volts, RATE_HZ) for each in ("integrator", "countdown"))
+    assert np.ptp(followed.y_pitches[100::262]) == pytest.approx(0.75, abs=0.03)
+    assert np.ptp(counted.y_pitches[100::262]) < 0.002
+    assert counted.y_pitches[100] == pytest.approx(followed.y_pitches[100], abs=0.25)
+
+
+@pytest.mark.parametrize(("mode", "lines"), [("ntsc", 262.5), ("pal", 312.5)])
+def test_countdown_keeps_the_interlace(mode, lines):
+    raster = Monitor(vertical="countdown").scan(*hacktv.signal(mode))
+    assert len(raster.complete_fields) >= 2
+    assert np.diff(raster.triggers_s) / raster.line_s == pytest.approx(lines, abs=0.002)
+
+
+def test_countdown_counts_through_a_missing_sync_and_a_false_one():
+    starts_s, widths_s = progressive(5)
+    widths_s[2 * 260 + 3] = 4.7e-6
+    widths_s[900:903] = 58e-6
+    raster = Monitor(vertical="countdown").scan(video(starts_s, widths_s), RATE_HZ)
+    assert np.diff(raster.triggers_s) / LINE_S == pytest.approx([262] * 5, abs=0.01)
+
+
+@pytest.mark.parametrize("lines", [242, 282, 400])
+def test_countdown_locks_again_after_a_jump(lines):
+    syncs = np.cumsum([3, 262, 262, lines, 262, 262])
+    widths_s = np.full(syncs[-1] + 100, 4.7e-6)
+    widths_s[syncs[:, None] + np.arange(3)] = 58e-6
+    volts = video(3e-6 + np.arange(len(widths_s)) * LINE_S, widths_s)
+    raster = Monitor(vertical="countdown").scan(volts, RATE_HZ)
+    assert raster.triggers_s[-2:] / LINE_S == pytest.approx(syncs[-2:], abs=0.1)
+
+
+def test_the_chosen_vertical_circuit_decides_whether_vtrig_counts():
+    volts, vtrig = video(*progressive(1)), Wire(False, np.array([1e-3, 1.1e-3]))
+    assert Monitor(vertical="vtrig").scan(volts, RATE_HZ, vtrig=vtrig).triggers_s[1] == 1e-3
+    assert Monitor(vertical="integrator").scan(volts, RATE_HZ, vtrig=vtrig).triggers_s[1] < 4 * LINE_S
+    with pytest.raises(RasterbenchError, match="needs the wire"):
+        Monitor(vertical="vtrig").scan(volts, RATE_HZ)
+    with pytest.raises(RasterbenchError, match="integrator, countdown, vtrig"):
+        Monitor(vertical="direct")
 
 
 def test_scan_lines_have_the_depth_of_a_gaussian_spot_and_interlace_fills_them():

@@ -1,11 +1,13 @@
 """The tube: a Gaussian spot, summed in linear light wherever the sweeps put it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from .mask import Bars, SlotMask
 from .raster import Raster, to_rgb
 
 GAMMA = 2.2
@@ -13,32 +15,48 @@ ASPECT = 4 / 3
 BORDER = 0.02  # Of the active area, on each side.
 # Blurs that stop the pixels, and the points along a sweep, from showing as a pattern of their own.
 PIXEL_SIGMA = 0.35
+MASKED_PIXEL_SIGMA = 0.75  # Stripes have far more contrast than scan lines, at any fineness.
 LEAST_SIGMA_POINTS = 0.6
 
 Window = tuple[float, float, float, float]
 
 
 def expose(
-    raster: Raster, fields: Sequence[int], window: Window, size: tuple[int, int], spot_pitches: float
+    raster: Raster,
+    fields: Sequence[int],
+    window: Window,
+    size: tuple[int, int],
+    *,
+    spot_pitches: float,
+    height_mm: float,
+    mask: SlotMask | None,
 ) -> NDArray[np.float32]:
     """Light as [row, column, RGB], averaged over the fields. A white area has a mean of 1."""
     left, top, right, bottom = (edge * (1 + 2 * BORDER) - BORDER for edge in window)
     width, height = size
     first_line, last_line = raster.system.active_lines
     first_s, last_s = raster.system.active_s
-    pitches = last_line - first_line
-    spot = spot_pitches / pitches
+    pitch_mm, width_mm = height_mm / (last_line - first_line), height_mm * ASPECT
+    spot_mm = spot_pitches * pitch_mm
+    pixel_sigma = MASKED_PIXEL_SIGMA if mask else PIXEL_SIGMA
 
     sweeps = np.flatnonzero(np.isin(raster.fields, fields))
-    down = _spread(raster.y_pitches[sweeps] / pitches, 1 / pitches, top, bottom, height, spot)
-    x = (raster.along_s - first_s) / (last_s - first_s)
-    step = float(x[1] - x[0])
-    across = _spread(x, step, left, right, width, max(spot / ASPECT, LEAST_SIGMA_POINTS * step))
+    y_mm = raster.y_pitches[sweeps] * pitch_mm
+    down = _Axis(y_mm, pitch_mm, spot_mm, top * height_mm, bottom * height_mm, height, pixel_sigma)
+    x_mm = (raster.along_s - first_s) / (last_s - first_s) * width_mm
+    step_mm = float(x_mm[1] - x_mm[0])
+    wide_spot_mm = max(spot_mm, LEAST_SIGMA_POINTS * step_mm)
+    across = _Axis(x_mm, step_mm, wide_spot_mm, left * width_mm, right * width_mm, width, pixel_sigma)
 
-    light = np.maximum(to_rgb(raster.yuv[sweeps]), 0) ** np.float32(GAMMA) / len(set(fields))
-    columns = across @ light.transpose(1, 0, 2).reshape(len(x), -1)
-    rows = columns.reshape(width, len(sweeps), 3).transpose(1, 0, 2).reshape(len(sweeps), width * 3)
-    return np.asarray(down @ rows, np.float32).reshape(height, width, 3)
+    drive = np.maximum(to_rgb(raster.yuv[sweeps]), 0) ** np.float32(GAMMA) / len(set(fields))
+    light = np.zeros((height, width, 3), np.float32)
+    # Every second triad is stripes across times bridges down, so each axis can be drawn by itself.
+    for stagger in range(2 if mask else 1):
+        rows = down.spread(mask.bridges(stagger) if mask else None)
+        for gun in range(3):
+            columns = across.spread(mask.stripes(stagger, gun) if mask else None)
+            light[..., gun] += rows @ (columns @ drive[..., gun].T).T
+    return light
 
 
 def encode(light: NDArray[np.float32]) -> NDArray[np.uint8]:
@@ -46,13 +64,30 @@ def encode(light: NDArray[np.float32]) -> NDArray[np.uint8]:
     return (np.minimum(light, 1) ** np.float32(1 / GAMMA) * 255 + 0.5).astype(np.uint8)
 
 
-def _spread(
-    positions: NDArray[np.float64], spacing: float, first: float, last: float, pixels: int, sigma: float
-) -> csr_array:
-    """[pixel, position]: the light that a spot at each position gives to the pixels from first to last."""
-    pixel = (last - first) / pixels
-    sigma = float(np.hypot(sigma, PIXEL_SIGMA * pixel))
-    distances = (first + (np.arange(pixels)[:, None] + 0.5) * pixel - positions) / sigma
-    near = np.nonzero(np.abs(distances) < 4.5)
-    weights = np.exp(-0.5 * distances[near] ** 2) * spacing / (sigma * np.sqrt(2 * np.pi))
-    return csr_array((weights.astype(np.float32), near), shape=distances.shape)
+@dataclass(frozen=True)
+class _Axis:
+    """The places of the spot along one axis, and the pixels that look at it from `first_mm` to `last_mm`."""
+
+    spots_mm: NDArray[np.float64]
+    spacing_mm: float
+    spot_sigma_mm: float
+    first_mm: float
+    last_mm: float
+    pixels: int
+    pixel_sigma: float
+
+    def spread(self, bars: Bars | None) -> csr_array:
+        """[pixel, place]: the light that the spot at each place gives to each pixel, through the bars."""
+        pixel_mm = (self.last_mm - self.first_mm) / self.pixels
+        blur_mm = self.pixel_sigma * pixel_mm
+        sigma_mm = float(np.hypot(self.spot_sigma_mm, blur_mm))
+        away_mm = self.first_mm + (np.arange(self.pixels)[:, None] + 0.5) * pixel_mm - self.spots_mm
+        near = np.nonzero(np.abs(away_mm) < 4.5 * sigma_mm)
+        weights = np.exp(-0.5 * (away_mm[near] / sigma_mm) ** 2)
+        weights *= self.spacing_mm / (sigma_mm * np.sqrt(2 * np.pi))
+        if bars:
+            # The spot times the pixel's blur is a narrower Gaussian between the two. Integrating the bars
+            # under it masks the light before the pixels sample it, so that only real beats show.
+            share = self.spot_sigma_mm / sigma_mm
+            weights *= bars.blurred(self.spots_mm[near[1]] + away_mm[near] * share**2, blur_mm * share)
+        return csr_array((weights.astype(np.float32), near), shape=away_mm.shape)

@@ -20,6 +20,7 @@ LUMA_HZ = 5.5e6
 NOTCH_HZ = 0.7e6
 BURST_GATE_MARGIN_S = 0.5e-6
 CLAMP_LINES = 9
+BURST_CYCLE_LINES = 4
 PHASE_LINES = 9
 FREQUENCY_LINES = 25  # Bridges the lines of the vertical interval, which have no burst.
 KILLER_LEVEL = 0.2  # Of a standard burst.
@@ -47,7 +48,9 @@ def decode(
     first_s, last_s = system.burst_s
     porch = (since_sync_s > first_s + BURST_GATE_MARGIN_S) & (since_sync_s < last_s)
     blanking_v = luma.sum(axis=1, where=porch) / np.maximum(porch.sum(axis=1), 1).astype(np.float32)
-    luma -= median_filter(blanking_v, CLAMP_LINES, mode="mirror")[:, None]
+    held_v = median_filter(blanking_v, CLAMP_LINES, mode="mirror")
+    # The burst's ends leak past the notch, with a sign that repeats in two lines (NTSC) or four (PAL).
+    luma -= uniform_filter1d(held_v, BURST_CYCLE_LINES, mode="mirror")[:, None]
 
     gate = (since_sync_s > first_s - BURST_GATE_MARGIN_S) & (since_sync_s < last_s + BURST_GATE_MARGIN_S)
     standard_burst = system.burst_peak_v * (last_s - first_s) / (along_s[1] - along_s[0])

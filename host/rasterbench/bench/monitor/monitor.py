@@ -3,17 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from rasterbench.bench.trace import Wire
+from rasterbench.board import load_board
 from rasterbench.errors import RasterbenchError
 
 from . import beam, vertical
 from .afc import Afc, sweep
 from .decoder import decode
+from .mask import SlotMask
 from .raster import Raster
 from .separator import separate
 from .systems import recognise
@@ -29,7 +32,10 @@ CONTROL_RANGES = {
     "chroma_hz": (0.1e6, 1.5e6),
     "spot_pitches": (0.01, 2.0),
     "offset_pitches": (-100.0, 100.0),
+    "height_mm": (10.0, 2000.0),
 }
+
+VerticalCircuit = Literal["integrator", "countdown", "vtrig"]
 
 
 @dataclass(frozen=True)
@@ -47,33 +53,48 @@ class Monitor:
     """The spot's standard deviation, in line pitches of one field."""
     offset_pitches: float = 4.0
     """How far the picture moves down for a change of 1 in the duty of `voffset`."""
+    vertical: VerticalCircuit | None = None
+    """What starts the vertical ramp. None takes `vtrig` if that wire is given, or else the integrator."""
+    mask: SlotMask | None = None
+    height_mm: float = 200.0
+    """The height of the active picture, without the border. It sets the scale of the mask."""
 
     def __post_init__(self) -> None:
         for name, (least, most) in CONTROL_RANGES.items():
             value = getattr(self, name)
             if value is not None and not least <= value <= most:
                 raise RasterbenchError(f"The monitor's {name} is {value}. Give {least:g} to {most:g}.")
+        if self.vertical not in (None, *get_args(VerticalCircuit)):
+            choices = ", ".join(get_args(VerticalCircuit))
+            raise RasterbenchError(f"The monitor's vertical is {self.vertical!r}. Give one of {choices}.")
 
     def scan(
         self, volts: ArrayLike, rate_hz: float, *, vtrig: Wire | None = None, voffset: Wire | None = None
     ) -> Raster:
         """Runs the monitor over a composite signal. The wires' time zero is the first sample.
 
-        With `vtrig`, its rising edges start the vertical ramp in place of the integrator.
+        The rising edges of `vtrig` start the vertical ramp, unless `vertical` names another circuit.
+        `voffset` is the pin: it reaches the yoke through the board's filter.
         """
+        if self.vertical == "vtrig" and vtrig is None:
+            raise RasterbenchError("This monitor's vertical circuit needs the wire. Pass vtrig= to scan.")
         signal = _checked_signal(volts, rate_hz)
         duration_s = len(signal) / rate_hz
         pulses = separate(signal, rate_hz)
         sweeps = sweep(self.afc, pulses.leading_edges_s, duration_s)
 
-        if vtrig is None:
+        if vtrig is None or self.vertical in ("integrator", "countdown"):
             syncs_s = vertical.integrate(pulses, self.integrator_s)
             delay_s = vertical.integrator_delay_s(self.integrator_s)
         else:
             syncs_s, delay_s = vtrig.rises_s, 0.0
         field_s = vertical.field_period_s(syncs_s)
         system = recognise(sweeps.line_s, field_s)
-        triggers_s = vertical.oscillate(syncs_s, field_s or system.field_s, duration_s)
+        if self.vertical == "countdown":
+            field_s = field_s or system.field_lines * sweeps.line_s
+            triggers_s, delay_s = vertical.count_down(syncs_s - delay_s, sweeps, field_s, duration_s), 0.0
+        else:
+            triggers_s = vertical.oscillate(syncs_s, field_s or system.field_s, duration_s)
 
         first_line, last_line = system.active_lines
         tops_s = triggers_s - delay_s + first_line * sweeps.line_s
@@ -86,7 +107,8 @@ class Monitor:
         fields = np.maximum(np.searchsorted(triggers_s, middles_s, side="right") - 1, 0)
         y_pitches = (middles_s - tops_s[fields]) / sweeps.line_s
         if voffset is not None:
-            y_pitches += self.offset_pitches * (vertical.duty(voffset, sweeps.starts_s, sweeps.line_s) - 0.5)
+            duty = vertical.filtered_duty(voffset, sweeps, load_board().offset.poles_s, duration_s)
+            y_pitches += self.offset_pitches * (duty - 0.5)
 
         setup_ire = system.setup_ire if self.setup_ire is None else self.setup_ire
         video = decode(signal, rate_hz, sweeps, system, setup_ire=setup_ire, chroma_hz=self.chroma_hz)
@@ -131,7 +153,15 @@ class Monitor:
             raise RasterbenchError(
                 f"A picture of {size} has no pixels. Give a width and height of 1 or more."
             )
-        return beam.expose(raster, fields, window, size, self.spot_pitches)
+        return beam.expose(
+            raster,
+            fields,
+            window,
+            size,
+            spot_pitches=self.spot_pitches,
+            height_mm=self.height_mm,
+            mask=self.mask,
+        )
 
     def picture(
         self,
@@ -140,9 +170,13 @@ class Monitor:
         fields: Sequence[int] | None = None,
         window: beam.Window = WHOLE_SCREEN,
         size: tuple[int, int] = DEFAULT_SIZE,
+        brightness: float = 1.0,
     ) -> Image.Image:
-        """A photograph of the screen: `light`, clipped and gamma-encoded."""
-        return Image.fromarray(beam.encode(self.light(raster, fields=fields, window=window, size=size)))
+        """A photograph of the screen: `light` times `brightness`, clipped and gamma-encoded."""
+        if not 0 < brightness < math.inf:
+            raise RasterbenchError(f"The picture's brightness is {brightness}. Give a number above 0.")
+        light = self.light(raster, fields=fields, window=window, size=size)
+        return Image.fromarray(beam.encode(light * np.float32(brightness)))
 
 
 def _checked_signal(volts: ArrayLike, rate_hz: float) -> NDArray[np.float32]:

@@ -1,12 +1,14 @@
-"""Vertical deflection: the RC integrator, the field oscillator that it triggers, and the offset input."""
+"""Vertical deflection: the RC integrator, the oscillator or counter behind it, and the offset input."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.signal import lfilter
 
 from rasterbench.bench.trace import Wire
 
+from .afc import Sweeps
 from .separator import Pulses
 
 # Levels of the integrator, as fractions of the sliced sync's height.
@@ -18,6 +20,9 @@ BROAD_PULSE_DUTY = 0.853
 HOLD_OFF = 0.8
 FREE_RUN = 1.04
 SHORTEST_FIELD_S, LONGEST_FIELD_S = 14e-3, 22e-3
+COUNTDOWN_WINDOW_HALF_LINES = 5  # A sync this near to the carry leaves the counter alone.
+OFFSET_STEPS_A_LINE = 32
+OFFSET_SETTLING_LINES = 32
 
 
 def integrate(pulses: Pulses, time_constant_s: float) -> NDArray[np.float64]:
@@ -63,7 +68,61 @@ def oscillate(syncs_s: NDArray[np.float64], field_s: float, duration_s: float) -
         triggers_s.append(trigger_s)
 
 
-def duty(wire: Wire, starts_s: NDArray[np.float64], span_s: float) -> NDArray[np.float64]:
+def count_down(
+    syncs_s: NDArray[np.float64], sweeps: Sweeps, field_s: float, duration_s: float
+) -> NDArray[np.float64]:
+    """The start of each ramp, from a counter of the AFC's half lines. The first is at or before time zero."""
+    # The clock runs on for two fields beyond each end of the signal.
+    spare = 2 * round(field_s / sweeps.line_s)
+    beyond_s = spare * sweeps.line_s
+    clock_s = np.r_[sweeps.starts_s[0] - beyond_s, sweeps.starts_s, sweeps.starts_s[-1] + beyond_s]
+    half_lines = 2.0 * np.r_[-spare, np.arange(len(sweeps.starts_s)), len(sweeps.starts_s) - 1 + spare]
+    syncs = np.interp(syncs_s, clock_s, half_lines)
+
+    # Shifts come and go, so they drop out of the mean length of a field.
+    lengths, usual = np.diff(syncs), 2 * field_s / sweeps.line_s
+    lengths = lengths[np.abs(lengths - usual) <= COUNTDOWN_WINDOW_HALF_LINES]
+    modulus = round(float(lengths.mean()) if len(lengths) else usual)
+
+    carries = [round(syncs[0]) % modulus - modulus if len(syncs) else 0]
+    for sync in syncs.tolist():
+        while carries[-1] + modulus <= sync + COUNTDOWN_WINDOW_HALF_LINES:
+            carries.append(carries[-1] + modulus)
+        if sync - carries[-1] >= HOLD_OFF * modulus:  # Early: the field is cut short.
+            carries.append(round(sync))
+        elif COUNTDOWN_WINDOW_HALF_LINES < sync - carries[-1] <= (1 - HOLD_OFF) * modulus:
+            carries[-1] = round(sync)  # Late: the ramp starts again.
+        elif sync - carries[-1] > COUNTDOWN_WINDOW_HALF_LINES and _is_confirmed(sync, syncs, modulus):
+            carries.append(round(sync))
+    carries.extend(range(carries[-1] + modulus, 2 * len(sweeps.starts_s), modulus))
+    triggers_s = np.interp(carries, half_lines, clock_s)
+    first = max(int(np.searchsorted(triggers_s, 0, side="right")) - 1, 0)
+    return np.asarray(triggers_s[first : np.searchsorted(triggers_s, duration_s)])
+
+
+def _is_confirmed(sync: float, syncs: NDArray[np.float64], modulus: int) -> bool:
+    """A sync in mid-field is taken for noise, unless there was one a field before it."""
+    return bool((np.abs(sync - modulus - syncs) <= COUNTDOWN_WINDOW_HALF_LINES).any())
+
+
+def filtered_duty(
+    wire: Wire, sweeps: Sweeps, poles_s: tuple[float, ...], duration_s: float
+) -> NDArray[np.float64]:
+    """The wire's level behind buffered RC poles, averaged over each sweep. It starts settled."""
+    step_s = sweeps.line_s / OFFSET_STEPS_A_LINE
+    levels = _duty(wire, np.arange(duration_s // step_s, dtype=np.float64) * step_s, step_s)
+    # As if the first line had been repeating before the signal began.
+    levels = np.r_[np.tile(levels[:OFFSET_STEPS_A_LINE], OFFSET_SETTLING_LINES), levels]
+    times_s = np.arange(len(levels)) * step_s - OFFSET_SETTLING_LINES * sweeps.line_s
+    for pole_s in poles_s:
+        kept = math.exp(-step_s / pole_s)
+        levels = lfilter([1 - kept], [1, -kept], levels)
+        times_s = times_s + step_s / 2  # In goes a step's mean, and out comes the level at its end.
+    means = np.convolve(levels, np.full(OFFSET_STEPS_A_LINE, 1 / OFFSET_STEPS_A_LINE), mode="valid")
+    return np.asarray(np.interp(sweeps.starts_s, times_s[: len(means)], means))
+
+
+def _duty(wire: Wire, starts_s: NDArray[np.float64], span_s: float) -> NDArray[np.float64]:
     """The fraction of each span for which the wire is high."""
     knots_s = np.concatenate([[starts_s[0]], wire.edges_s, [starts_s[-1] + span_s]])
     knots_s = np.clip(knots_s, knots_s[0], knots_s[-1])
