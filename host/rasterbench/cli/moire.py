@@ -71,7 +71,8 @@ def _table(found: Forecast, height_mm: float) -> Iterator[str]:
     for mode in found.modes:
         pitch = f"{mode.pitch_mm:.2f} mm" if mode.pitch_mm <= height_mm else f"> {height_mm:g} mm"
         note = "  cancelled by interlace" if found.cancelled_by_interlace(mode) else ""
-        yield f"{_name(mode):<8}{pitch:>11}{100 * mode.contrast:>9.4f} %{100 * mode.visibility:>10.4f} %{note}"
+        strengths = f"{100 * mode.contrast:>9.4f} %{100 * mode.visibility:>10.4f} %"
+        yield f"{_name(mode):<8}{pitch:>11}{strengths}{note}"
     yield ""
 
 
