@@ -5,17 +5,17 @@ Waking a machine early is always harmless: it finds that it is still in its dela
 
 from rasterbench.bench.chip.decode import X_DECREMENT, Y_DECREMENT
 from rasterbench.bench.chip.jit import compiled, inlined
-from rasterbench.bench.chip.state import ACTOR_BITS, FROM_BUS, TICK_BITS, Record
+from rasterbench.bench.chip.state import FROM_BUS, NEVER, TICK_BITS, Record
 
 
 @inlined
 def wake_at(chip: Record, actor: int, clock: int) -> None:
-    chip.agenda[actor & 15] = clock << ACTOR_BITS | actor
+    chip.agenda[actor & 15] = clock
 
 
 @inlined
 def wake_by(chip: Record, actor: int, clock: int) -> None:
-    chip.agenda[actor] = min(chip.agenda[actor], clock << ACTOR_BITS | actor)
+    chip.agenda[actor] = min(chip.agenda[actor], clock)
 
 
 @inlined
@@ -59,7 +59,7 @@ def leave_loop(machine: Record, clock: int) -> None:
 @inlined
 def rouse(chip: Record, machine: Record) -> None:
     """Brings a machine up to date, and has it look around at its next tick."""
-    if chip.agenda[machine.number & 7] >> ACTOR_BITS <= chip.now:
+    if chip.agenda[machine.number & 7] <= chip.now:
         return  # it has yet to run in this clock
     if machine.loop_turns:
         leave_loop(machine, chip.now)
@@ -69,6 +69,13 @@ def rouse(chip: Record, machine: Record) -> None:
         wake_at(chip, machine.number, chip.now + 1)
     elif machine.enabled:
         wake_at(chip, machine.number, tick >> TICK_BITS)
+
+
+@compiled
+def reschedule(chip: Record, machine: Record) -> None:
+    """For after a bus write, which may have stopped the machine or moved its ticks."""
+    wake_at(chip, machine.number, NEVER)
+    rouse(chip, machine)
 
 
 @compiled

@@ -126,8 +126,8 @@ def read(chip: Record, master: int, address: int, size: int) -> int:
     if is_sram(address):
         host = address + page_of(chip, address).to_host
         if size == 4:
-            return words_at(host)[0] & WORD  # type: ignore[no-any-return]
-        return (halfwords_at(host)[0] if size == 2 else bytes_at(host)[0]) & WORD  # type: ignore[no-any-return]
+            return int(words_at(host)[0] & WORD)
+        return int((halfwords_at(host)[0] if size == 2 else bytes_at(host)[0]) & WORD)
     if address & ~3 & _ANY_FIFO == PIO0 + pio_registers.RXF0:
         word = fifo.get(chip, _fifo_owner(chip, address))
     else:

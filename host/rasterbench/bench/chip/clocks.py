@@ -75,9 +75,7 @@ def _sys_hz(registers: dict[int, int]) -> Fraction:
     sys_hz = source_hz * 0x100 / registers[_SYS_DIV]
     millivolts = max(550 + 50 * (registers[VREG] >> 4), 800)
     if sys_hz > _MAX_HZ_AT_LOW_VOLTAGE and millivolts < _RAISED_MILLIVOLTS:
-        raise ChipFault(
-            f"{float(sys_hz) / 1e6:g} MHz needs a core voltage of 1.15 V, and VREG gives {millivolts / 1e3:.2f} V"
-        )
+        raise ChipFault(f"{float(sys_hz) / 1e6:g} MHz needs 1.15 V, and VREG gives {millivolts / 1e3:.2f} V")
     return sys_hz
 
 

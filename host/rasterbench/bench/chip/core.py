@@ -11,15 +11,17 @@ class Core:
         self._storage = np.zeros(1, CHIP)
         self._address = self._storage.ctypes.data
         self.state: Record = self._storage[0]
+        # Much quicker to read than fields of the record.
+        self._now, self._epoch_clock = self._storage["now"], self._storage["epoch_clock"]
+        self._epoch_s, self._sys_hz = self._storage["epoch_s"], self._storage["sys_hz"]
 
     @property
     def clock(self) -> int:
-        return int(self.state["now"]) + 1
+        return int(self._now.item()) + 1
 
     @property
     def time_s(self) -> float:
-        state = self.state
-        return float(state["epoch_s"]) + (self.clock - int(state["epoch_clock"])) / float(state["sys_hz"])
+        return float(self._epoch_s.item() + (self.clock - self._epoch_clock.item()) / self._sys_hz.item())
 
     def call(self, request: int, first: int = 0, second: int = 0) -> int:
         result = kernel.serve(self._address, request, first, second)

@@ -55,7 +55,7 @@ def _connect(chip: Record, channel: Record) -> None:
     dreq.review(chip, channel)
 
 
-@compiled
+@inlined
 def trigger(chip: Record, channel: Record) -> None:
     if not channel.ctrl & ENABLE or _is_busy(chip, channel):
         return

@@ -23,7 +23,7 @@ def block_of(chip: Record, machine: Record) -> Record:
     return chip.blocks[machine.number >> 2 & 1]
 
 
-@compiled
+@inlined
 def write_pins(chip: Record, machine: Record, pins: int, levels: int, directions: int) -> None:
     """Machines run in order and side-set comes last, which gives the priorities of 3.5.6.1."""
     block = block_of(chip, machine)

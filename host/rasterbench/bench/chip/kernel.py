@@ -2,8 +2,8 @@
 
 from rasterbench.bench.chip import bus, dma, dma_registers, dreq, faults, machine, pads, pio_registers, pwm
 from rasterbench.bench.chip.agenda import wake_at
-from rasterbench.bench.chip.jit import chip_at, compiled, entry_point, inlined
-from rasterbench.bench.chip.state import ACTOR_BITS, ACTORS, DMA, MACHINES, PERIPHERY, Record
+from rasterbench.bench.chip.jit import chip_at, compiled, entry_point, inlined, lowest_bit
+from rasterbench.bench.chip.state import ACTORS, DMA, NEVER, PERIPHERY, Record
 
 READ, WRITE, RUN, PENDING, REFRESH = range(5)
 FAULTED = -1
@@ -34,6 +34,37 @@ def _step_periphery(chip: Record) -> None:
     wake_at(chip, PERIPHERY, min(chip.pwm.wake, chip.dma.timers_wake, chip.inputs.wake))
 
 
+@inlined
+def _next_clock(chip: Record) -> int:
+    clock: int = NEVER
+    for actor in range(ACTORS):
+        if chip.agenda[actor] == chip.now + 1:
+            return int(chip.now + 1)
+        clock = min(clock, chip.agenda[actor])
+    return clock
+
+
+@inlined
+def _run_until_pause(chip: Record) -> None:
+    # Asking each actor in turn is faster than a priority queue, as the host predicts the answers.
+    while True:
+        now = _next_clock(chip)
+        if now >= chip.pause:
+            break
+        chip.now = now
+        running = chip.running
+        while running:
+            number = lowest_bit(running) & 7
+            if chip.agenda[number] == now:
+                machine.step(chip, chip.machines[number])
+            running &= running - 1
+        if chip.agenda[PERIPHERY] == now:
+            _step_periphery(chip)
+        if chip.agenda[DMA] == now:
+            dma.step(chip)
+    chip.now = chip.pause - 1
+
+
 @entry_point
 def serve(address: int, request: int, first: int, second: int) -> int:
     """Does one request on the record at `address`. One function, so that the model compiles once.
@@ -61,22 +92,3 @@ def serve(address: int, request: int, first: int, second: int) -> int:
         chip.inputs.wake = chip.now
         _step_periphery(chip)
     return FAULTED if chip.fault else result
-
-
-@inlined
-def _run_until_pause(chip: Record) -> None:
-    while True:
-        event = chip.agenda[0]
-        for other in range(1, ACTORS):
-            event = min(event, chip.agenda[other])
-        if event >> ACTOR_BITS >= chip.pause:
-            break
-        chip.now = event >> ACTOR_BITS
-        actor = event & (1 << ACTOR_BITS) - 1
-        if actor < MACHINES:
-            machine.step(chip, chip.machines[actor])
-        elif actor == DMA:
-            dma.step(chip)
-        else:
-            _step_periphery(chip)
-    chip.now = chip.pause - 1

@@ -2,7 +2,7 @@
 
 from rasterbench.bench.chip import decode as isa
 from rasterbench.bench.chip import fifo, pads
-from rasterbench.bench.chip.agenda import leave_loop, rouse, tick_after, wake_at
+from rasterbench.bench.chip.agenda import leave_loop, reschedule, tick_after, wake_at
 from rasterbench.bench.chip.instructions import (
     awaited_pin,
     block_of,
@@ -33,6 +33,12 @@ def _autopull(chip: Record, machine: Record) -> None:
         fifo.pull_osr(chip, machine)
 
 
+@compiled
+def _reassert(chip: Record, machine: Record) -> None:
+    """OUT_STICKY repeats the latest OUT or SET in every tick."""
+    write_pins(chip, machine, machine.sticky_pins, machine.sticky_levels, machine.sticky_directions)
+
+
 @inlined
 def _perform(chip: Record, machine: Record, instruction: Record) -> int:
     """Runs an instruction and its side-set. If it stalls, it stays the next to run."""
@@ -42,6 +48,8 @@ def _perform(chip: Record, machine: Record, instruction: Record) -> int:
     machine.blocker = blocker
     if blocker:
         machine.pc = pc
+    if machine.sticky_pins:
+        _reassert(chip, machine)
     if instruction.side_pins:
         write_pins(chip, machine, instruction.side_pins, instruction.side_levels, machine.side_directions)
     _autopull(chip, machine)
@@ -150,12 +158,12 @@ def _run_instruction(chip: Record, machine: Record) -> int:
 def step(chip: Record, machine: Record) -> None:
     if machine.loop_turns:
         leave_loop(machine, chip.now - 1)
-    if machine.sticky_pins:
-        write_pins(chip, machine, machine.sticky_pins, machine.sticky_levels, machine.sticky_directions)
     if machine.origin == FROM_BUS:
         wake_at(chip, machine.number, _retry_forced(chip, machine))
         return
     if machine.due >> TICK_BITS > chip.now:  # in a delay
+        if machine.sticky_pins:
+            _reassert(chip, machine)
         _autopull(chip, machine)
         wake = machine.due >> TICK_BITS
     else:
@@ -179,5 +187,4 @@ def force(chip: Record, machine: Record, word: int) -> None:
             machine.awaits_irq_clear = awaited_flag
         if machine.enabled:
             machine.due = max(machine.due, tick_after(machine, chip.now + 1))
-    wake_at(chip, machine.number, NEVER)
-    rouse(chip, machine)
+    reschedule(chip, machine)

@@ -79,16 +79,14 @@ def set_levels(chip: Record, levels: int) -> None:
 def peripheral_levels(chip: Record) -> int:
     pins = chip.pads.function_pins
     levels: int = chip.pwm.levels & pins[_PWM] | chip.pads.sio_levels & pins[_SIO]
-    levels |= chip.blocks[0].levels & pins[_PIO0] | chip.blocks[1].levels & pins[_PIO1]
-    return levels
+    return int(levels | chip.blocks[0].levels & pins[_PIO0] | chip.blocks[1].levels & pins[_PIO1])
 
 
 @compiled
 def peripheral_enables(chip: Record) -> int:
     pins = chip.pads.function_pins
     enables: int = pins[_PWM] | chip.pads.sio_directions & pins[_SIO]
-    enables |= chip.blocks[0].directions & pins[_PIO0] | chip.blocks[1].directions & pins[_PIO1]
-    return enables
+    return int(enables | chip.blocks[0].directions & pins[_PIO0] | chip.blocks[1].directions & pins[_PIO1])
 
 
 @compiled

@@ -1,7 +1,7 @@
 """The registers of a PIO block (3.7)."""
 
 from rasterbench.bench.chip import faults, fifo
-from rasterbench.bench.chip.agenda import rouse, rouse_block, tick_after, wake_at
+from rasterbench.bench.chip.agenda import reschedule, rouse, rouse_block, tick_after
 from rasterbench.bench.chip.bits import UNKNOWN, field, merged, rotate_left
 from rasterbench.bench.chip.decode import decode_slot
 from rasterbench.bench.chip.jit import compiled, inlined
@@ -57,8 +57,8 @@ def _unpack_pin_settings(machine: Record) -> None:
 
 
 @compiled
-def _review_sleep(chip: Record, block_number: int) -> None:
-    """A machine that may have to win a pin back from another must run in every tick."""
+def _review_machines(chip: Record, block_number: int) -> None:
+    """Notes which machines run, and which may sleep: not one that may have to win a pin back."""
     for index in range(4):
         machine = chip.machines[4 * block_number + index]
         contested = 0
@@ -67,14 +67,18 @@ def _review_sleep(chip: Record, block_number: int) -> None:
             if other_index != index and (other.enabled or other.origin == FROM_BUS):
                 contested |= other.out_pins | other.set_pins | other.side_pins | other.sticky_pins
         machine.may_sleep = chip.skipping and not (machine.sticky or machine.side_pins & contested)
+        runs = int(machine.enabled != 0 or machine.origin == FROM_BUS)
+        chip.running = chip.running & ~(1 << machine.number) | runs << machine.number
 
 
 @inlined
-def _set_divider(chip: Record, machine: Record, next_tick: int) -> None:
-    """Takes up CLKDIV from `next_tick` on. What is left of a delay is kept."""
+def _set_divider(chip: Record, machine: Record, next_clock: int) -> None:
+    """Takes up CLKDIV from `next_clock` on, or sooner if it is that fast. What is left of a delay is kept."""
     delay_ticks = (machine.due - tick_after(machine, chip.now)) // machine.divider
     machine.divider = machine.clkdiv >> 8 if machine.clkdiv >> 16 else 65536 << TICK_BITS
-    machine.due = (next_tick >> TICK_BITS << TICK_BITS) + delay_ticks * machine.divider
+    clock = min(next_clock, chip.now + (machine.divider >> TICK_BITS))
+    machine.due = (clock << TICK_BITS) + delay_ticks * machine.divider
+    reschedule(chip, machine)
 
 
 @inlined
@@ -112,14 +116,13 @@ def _write_ctrl(chip: Record, block_number: int, ctrl: int) -> None:
     for index in range(4):
         machine = chip.machines[4 * block_number + index]
         if field(ctrl, 8 + index, 1):
-            _set_divider(chip, machine, chip.now + 1 << TICK_BITS)
+            _set_divider(chip, machine, chip.now + 1)
         if field(ctrl, 4 + index, 1):
             _restart(chip, machine)
         _enable(chip, machine, field(ctrl, index, 1))
         if not (machine.enabled and machine.blocker):
             fifo.report_stall(chip, machine, NOTHING, chip.now + 1)
-        wake_at(chip, machine.number, NEVER)
-    rouse_block(chip, block_number)
+        reschedule(chip, machine)
 
 
 @inlined
@@ -127,8 +130,10 @@ def _write_machine(chip: Record, block: Record, machine: Record, offset: int, va
     if offset == INSTR:
         force(chip, machine, value & 0xFFFF)
     elif offset == CLKDIV:
-        machine.clkdiv = merged(machine.clkdiv, value, alias) & 0xFFFFFF00
-        _set_divider(chip, machine, tick_after(machine, chip.now))
+        clkdiv = merged(machine.clkdiv, value, alias) & 0xFFFFFF00
+        if clkdiv != machine.clkdiv:
+            machine.clkdiv = clkdiv
+            _set_divider(chip, machine, tick_after(machine, chip.now) >> TICK_BITS)
     elif offset == SHIFTCTRL:
         shiftctrl = merged(machine.shiftctrl, value, alias) & 0xFFFF0000
         if (shiftctrl ^ machine.shiftctrl) >> 30:  # changing a join empties both FIFOs
@@ -189,17 +194,17 @@ def write(chip: Record, block_number: int, offset: int, value: int, alias: int) 
         _write_machine(chip, block, chip.machines[4 * block_number + index], register, value, alias)
     elif IRQ0_INTE <= offset < END:
         _write_line(chip, block_number, offset - IRQ0_INTE, value, alias)
-    _review_sleep(chip, block_number)
+    _review_machines(chip, block_number)
     return offset < END
 
 
 @compiled
 def _raw_interrupts(chip: Record, block_number: int) -> int:
-    raw: int = (chip.blocks[block_number].flags & 15) << 8
+    raw = (chip.blocks[block_number].flags & 15) << 8
     for index in range(4):
         machine = chip.machines[4 * block_number + index]
         raw |= (int(machine.rx.level > 0) | int(not fifo.is_full(machine.tx)) << 4) << index
-    return raw
+    return int(raw)
 
 
 @inlined
@@ -217,12 +222,11 @@ def _fifo_summary(chip: Record, block_number: int, offset: int) -> int:
         status |= (int(fifo.is_full(machine.rx)) | int(machine.rx.level == 0) << 8) << index
         status |= (int(fifo.is_full(machine.tx)) | int(machine.tx.level == 0) << 8) << 16 + index
         levels |= (machine.tx.level | machine.rx.level << 4) << 8 * index
-    return status if offset == FSTAT else levels
+    return int(status if offset == FSTAT else levels)
 
 
 @inlined
 def _read_machine(chip: Record, block: Record, machine: Record, offset: int) -> int:
-    value: int
     if offset == CLKDIV:
         value = machine.clkdiv
     elif offset == EXECCTRL:
@@ -234,7 +238,7 @@ def _read_machine(chip: Record, block: Record, machine: Record, offset: int) -> 
     else:
         rouse(chip, machine)
         value = machine.pc if offset == ADDR else block.memory[machine.pc]
-    return value
+    return int(value)
 
 
 @compiled

@@ -8,8 +8,6 @@ import numpy as np
 from rasterbench.bench.chip import bus, gpio_registers, pio_registers, pwm
 from rasterbench.bench.chip.core import Core
 from rasterbench.bench.chip.state import (
-    ACTOR_BITS,
-    ACTORS,
     CHANNELS,
     DMA,
     GPIOS,
@@ -27,6 +25,7 @@ def _reset_pio(block: int, core: Core) -> None:
         core.write(base + pio_registers.CTRL, 0xF0)  # ends the reports of their stalls
     core.state["blocks"][block] = 0
     machines[:] = 0
+    core.state["agenda"][4 * block : 4 * block + 4] = NEVER
     machines["watched"] = watched
     machines["number"] = 4 * block + np.arange(4)
     machines["tx"]["request"] = 8 * block + np.arange(4)
@@ -50,7 +49,7 @@ def _reset_dma(core: Core) -> None:
     dma["last_low_priority"] = CHANNELS - 1
     dma["requests"]["pulse_clocks"] = -NEVER
     dma["timers_wake"] = NEVER
-    core.state["agenda"][DMA] = core.clock << ACTOR_BITS | DMA
+    core.state["agenda"][DMA] = core.clock
 
 
 def _reset_pwm(core: Core) -> None:
@@ -93,6 +92,6 @@ def reset(core: Core, blocks: int) -> None:
 
 def power_on(core: Core) -> None:
     core.state["now"] = -1
-    core.state["agenda"] = NEVER << ACTOR_BITS | np.arange(ACTORS)
+    core.state["agenda"] = NEVER
     core.state["pads"]["history"]["clock"] = -NEVER
     reset(core, sum(_RESETS))

@@ -32,7 +32,6 @@ STALL_SLOTS = 1000
 PERIPHERY = 8  # PWM, pacing timers and outside inputs
 DMA = 9
 ACTORS = 10
-ACTOR_BITS = 4
 
 # A state machine's times are in 1/256 clock, as its divider is.
 TICK_BITS = 8
@@ -243,7 +242,8 @@ PAGE = _record("to_host", ("start", np.int32), ("end", np.int32))
 CHIP = _record(
     "now",
     "pause",  # the event loop stops short of this clock
-    ("agenda", np.int64, (ACTORS,)),  # each actor's next clock << ACTOR_BITS | actor
+    ("agenda", np.int64, (ACTORS,)),  # each actor's next clock
+    "running",  # the state machines that are enabled, or hold a forced instruction
     "skipping",
     "in_reset",
     "epoch_clock",
