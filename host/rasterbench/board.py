@@ -1,4 +1,4 @@
-"""The resistor board: its pins, its parts, and what they do to a signal.
+"""The board: its pins, its parts, and what they do to a signal.
 
 Standard library only, because the firmware is built against these figures.
 """
@@ -8,9 +8,10 @@ import tomllib
 from dataclasses import dataclass
 from typing import Any
 
+from rasterbench.board_sections import OffsetFilter, SlicerCircuit, Supply, Timer, Triggers, Vector, VideoPath
 from rasterbench.resources import BOARD_FILE
 
-Vector = tuple[float, ...]
+STANDARD_SYNC_VOLTS = 40 / 140
 
 
 @dataclass(frozen=True)
@@ -53,21 +54,6 @@ class LowPass:
 
 
 @dataclass(frozen=True)
-class OffsetFilter:
-    """Two buffered RC poles after `voffset`. The GPIO's resistance adds to the first."""
-
-    ohms: Vector
-    farads: Vector
-    output_ohms: float
-    gpio_ohms: float
-
-    @property
-    def poles_s(self) -> tuple[float, float]:
-        """The two time constants."""
-        return (self.gpio_ohms + self.ohms[0]) * self.farads[0], self.ohms[1] * self.farads[1]
-
-
-@dataclass(frozen=True)
 class StateEquations:
     """dx/dt = matrix·x + dac·(DAC amps) + sync·(sync amps), with each group of pins as a Norton source.
 
@@ -90,6 +76,10 @@ class Board:
     filter: LowPass
     load_ohms: float
     offset: OffsetFilter
+    triggers: Triggers
+    video: VideoPath
+    slicer: SlicerCircuit
+    supply: Supply
 
     @property
     def dac_siemens(self) -> Vector:
@@ -142,6 +132,26 @@ class Board:
         """The time for a sync step to reach 50 % at the load."""
         equations = self.equations
         return _time_to_reach(self._sync_gain(0).real / 2, equations.matrix, equations.sync)
+
+    @property
+    def slicer_delay_s(self) -> float:
+        """From the middle of a standard sync's leading edge at the input to the fall of `sync_in`."""
+        slicer = self.slicer
+        a1, a2, a3 = slicer.filter_coefficients
+
+        def step_reaches_s(volts: float) -> float:
+            matrix = ((-a2 / a3, -a1 / a3, -1 / a3), (1, 0, 0), (0, 1, 0))
+            return _time_to_reach(volts / STANDARD_SYNC_VOLTS, matrix, (1 / a3, 0, 0))
+
+        # The clamp pulls against each trailing edge until the comparator flips, so the tip sits low.
+        sag_volts = slicer.slew_volts_per_s * step_reaches_s(slicer.rising_volts)
+        return step_reaches_s(STANDARD_SYNC_VOLTS - sag_volts - slicer.falling_volts) + slicer.logic_delay_s
+
+    @property
+    def clamp_s(self) -> float:
+        """The time constant of the picture's clamp, which works against the terminated DAC."""
+        video = self.video
+        return (video.clamp_ohms + video.switch_ohms + self._dac_gain(0).real) * video.clamp_farads
 
     @property
     def equations(self) -> StateEquations:
@@ -200,6 +210,9 @@ def _frozen(section: dict[str, Any]) -> dict[str, Any]:
 def load_board() -> Board:
     """The board that `hardware/board.toml` describes."""
     table = tomllib.loads(BOARD_FILE.read_text(encoding="utf-8"))
+    timers: dict[str, Any] = {
+        key: Timer(**value) for key, value in table["slicer"].items() if key.endswith("_timer")
+    }
     return Board(
         pins=Pins(**_frozen(table["pins"])),
         gpio=Gpio(**table["gpio"]),
@@ -208,4 +221,12 @@ def load_board() -> Board:
         filter=LowPass(**table["filter"]),
         load_ohms=table["load"]["ohms"],
         offset=OffsetFilter(**_frozen(table["offset"]), gpio_ohms=table["gpio"]["output_ohms"]),
+        triggers=Triggers(**table["triggers"]),
+        video=VideoPath(**table["video"]),
+        slicer=SlicerCircuit(
+            **_frozen(table["slicer"]) | timers,
+            logic_volts=table["gpio"]["high_volts"],
+            switch_ohms=table["video"]["switch_ohms"],
+        ),
+        supply=Supply(**table["supply"]),
     )
