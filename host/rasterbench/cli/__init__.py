@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rasterbench.cli import bench, expose, install, moire, settings
+from rasterbench.cli import bench, expose, install, moire, settings, source
 from rasterbench.errors import RasterbenchError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -16,6 +16,7 @@ app.command("expose")(expose.expose)
 app.command("uf2")(install.uf2)
 app.command("virtual")(bench.virtual)
 app.command("simulate")(bench.simulate)
+app.command("source")(source.source)
 app.command("demo")(bench.demo)
 
 
