@@ -19,7 +19,7 @@ BAR_COLOURS = (WHITE, (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0), (0,
 GRID_COLUMNS, GRID_PITCH_LINES, GRID_WIDTH = 16, 20, 0.005
 
 # Stripes on black: (left, right, red, green, blue), across the active line from 0 to 1.
-STRIPES = {
+STRIPES: dict[str, list[tuple[float, ...]]] = {
     "bars": [(n / 8, (n + 1) / 8, *(0.75 * on for on in rgb)) for n, rgb in enumerate(BAR_COLOURS)],
     "edge": [(0.45, 0.55, *WHITE)],
     "grid": [

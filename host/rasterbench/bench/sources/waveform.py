@@ -43,7 +43,7 @@ def chunks(source: "Source", fields: int, rate_hz: float) -> Iterator[Volts]:
         volts[: len(carried)] += carried
         volts, carried = volts[:count], volts[count:]
         if source.hum_pp_v:
-            angles = _angles((first + np.arange(count)) * (source.hum_hz / rate_hz))
+            angles = _angles(np.arange(first, first + count, dtype=np.float64) * (source.hum_hz / rate_hz))
             volts += source.hum_pp_v / 2 * np.sin(angles)
         if source.noise_v:
             volts += source.noise_v * noise_random.standard_normal(count, np.float32)

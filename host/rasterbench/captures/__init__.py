@@ -1,0 +1,7 @@
+"""Reads recorded video as volts. Needs the `sim` extra. See docs/captures.md."""
+
+from .capture import CaptureFile
+from .opening import open_capture
+from .video import check_video, has_sync
+
+__all__ = ["CaptureFile", "check_video", "has_sync", "open_capture"]

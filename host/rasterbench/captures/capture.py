@@ -1,0 +1,94 @@
+"""What a format's module supplies, and one channel of it in volts."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rasterbench.errors import RasterbenchError
+
+CHUNK_SAMPLES = 1 << 20
+MOST_SAMPLES_AT_ONCE = 1 << 29  # 2 GiB of float32.
+
+
+class Recording(Protocol):
+    """A file's samples, in its own units."""
+
+    @property
+    def rate_hz(self) -> float | None:
+        """None if the file does not say."""
+
+    @property
+    def samples(self) -> int:
+        """In each channel."""
+
+    @property
+    def channels(self) -> int: ...
+
+    @property
+    def in_volts(self) -> bool:
+        """False for integers, which are read as fractions of full scale."""
+
+    def read(self, index: int, first: int, count: int) -> NDArray[np.floating[Any]]:
+        """Exactly `count` samples of the channel `index`, counted from 0."""
+
+
+@dataclass(frozen=True)
+class CaptureFile:
+    """One channel of a file. It holds nothing open, and may be read any number of times."""
+
+    path: Path
+    recording: Recording
+    rate_hz: float
+    channel: int
+    """Counted from 1."""
+    volts_per_unit: float
+    calibrated: bool
+    """False when the scale is a guess: integer samples, with no `volts_per_unit`."""
+
+    @property
+    def samples(self) -> int:
+        return self.recording.samples
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples / self.rate_hz
+
+    def chunks(self, samples: int = CHUNK_SAMPLES) -> Iterator[NDArray[np.float32]]:
+        """The volts in order, `samples` at a time. The last chunk may be shorter."""
+        if samples < 1:
+            raise RasterbenchError(f"A chunk cannot have {samples} samples. Give 1 or more.")
+        return (self.read(first, samples) for first in range(0, self.samples, samples))
+
+    def read(self, first: int = 0, count: int | None = None) -> NDArray[np.float32]:
+        """The volts from sample `first`, up to `count` of them: by default the whole file."""
+        if not 0 <= first <= self.samples or (count is not None and count < 0):
+            raise RasterbenchError(
+                f"{self.path} has no {count} samples from {first:,}: it has {self.samples:,}."
+            )
+        count = self.samples - first if count is None else min(count, self.samples - first)
+        if count > MOST_SAMPLES_AT_ONCE:
+            raise RasterbenchError(
+                f"{self.path} has {self.samples:,} samples, and at most {MOST_SAMPLES_AT_ONCE:,} "
+                "can be read at once. Cut it shorter, or read it in chunks."
+            )
+        volts = np.empty(count, np.float32)
+        # The file's other channels come along with each read, so they count towards its size.
+        step = max(CHUNK_SAMPLES // self.recording.channels, 1)
+        with reading(self.path), np.errstate(over="ignore", invalid="ignore"):
+            for done in range(0, count, step):
+                units = self.recording.read(self.channel - 1, first + done, min(step, count - done))
+                volts[done : done + step] = units * self.volts_per_unit
+        return volts
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RasterbenchError(f"Cannot read {path}: {error.strerror}.") from error

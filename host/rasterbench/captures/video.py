@@ -1,0 +1,86 @@
+"""Whether a capture can be video, and whether it has sync."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from rasterbench.errors import RasterbenchError
+
+from .capture import CaptureFile
+
+LOWEST_RATE_HZ = 1e6
+SHORTEST_S = 256e-6  # Four lines.
+
+WINDOW_S = 2e-3
+MOST_WINDOWS = 500
+WORKING_RATE_HZ = 4e6
+LINE_RANGE_S = (54e-6, 74e-6)
+# From the leading edge of line sync.
+FRONT_PORCH_S, TIP_S, BACK_PORCH_S = (-1.2e-6, -0.2e-6), (0.3e-6, 4.3e-6), (5.2e-6, 7.2e-6)
+# Of a line's swing. Sync of 0.15 V under full white is 0.18, and a sine at the line rate gives 0.03.
+LEAST_DEPTH = 0.07
+SPACING_TOLERANCE_S = 1.5e-6
+LEAST_REGULAR_SHARE = 0.6
+
+
+def check_video(capture: CaptureFile) -> None:
+    """Refuses what cannot be video. A flat or noisy signal passes: it is an unplugged source."""
+    if capture.rate_hz < LOWEST_RATE_HZ:
+        raise RasterbenchError(
+            f"{capture.path} is not video: {capture.rate_hz:,.0f} samples a second cannot carry sync. "
+            f"Is it audio? Video needs {LOWEST_RATE_HZ / 1e6:g} MHz or more."
+        )
+    if capture.duration_s < SHORTEST_S:
+        raise RasterbenchError(
+            f"{capture.path} is too short to be video: it lasts {capture.duration_s * 1e6:.1f} µs. "
+            f"Give at least four lines, {SHORTEST_S * 1e6:.0f} µs."
+        )
+
+
+def has_sync(capture: CaptureFile) -> bool:
+    """Whether any part has negative line sync, at any scale and DC level. A long file is sampled evenly."""
+    if capture.rate_hz < LOWEST_RATE_HZ or capture.duration_s < SHORTEST_S:
+        return False
+    window = min(round(WINDOW_S * capture.rate_hz), capture.samples)
+    windows = min(math.ceil(capture.samples / window), MOST_WINDOWS)
+    firsts = np.linspace(0, capture.samples - window, windows).astype(np.int64).tolist()
+    return any(
+        _is_regular(_sync_times_s(capture.read(first, window), capture.rate_hz), window / capture.rate_hz)
+        for first in firsts
+    )
+
+
+def _sync_times_s(volts: NDArray[np.float32], rate_hz: float) -> NDArray[np.float64]:
+    """The pulses that are about as wide as line sync, and are the lowest part of their line."""
+    group = max(int(rate_hz / WORKING_RATE_HZ), 1)
+    rate_hz /= group
+    grouped = np.nan_to_num(volts[: len(volts) // group * group]).reshape(-1, group).mean(1, np.float64)
+    sums = np.concatenate([[0], np.cumsum(grouped - grouped[0])])
+    count = len(grouped) - math.ceil((BACK_PORCH_S[1] - FRONT_PORCH_S[0]) * rate_hz)
+
+    def mean(span_s: tuple[float, float]) -> NDArray[np.float64]:
+        first, end = (round((edge_s - FRONT_PORCH_S[0]) * rate_hz) for edge_s in span_s)
+        means: NDArray[np.float64] = (sums[end:][:count] - sums[first:][:count]) / (end - first)
+        return means
+
+    tip = mean(TIP_S)
+    depth = np.minimum(mean(FRONT_PORCH_S), mean(BACK_PORCH_S)) - tip
+    # A span of one line always holds a sync tip, and is too short for hum to matter.
+    line = round(LINE_RANGE_S[1] * rate_hz)
+    floor, ceiling = minimum_filter1d(tip, line), maximum_filter1d(tip, line)
+    score = np.where((depth > LEAST_DEPTH * (ceiling - floor)) & (tip - floor < depth / 2), depth, 0)
+    best = np.flatnonzero((score > 0) & (score == maximum_filter1d(score, line)))
+    # Clean pulses can tie at neighbouring samples.
+    return best[np.diff(best, prepend=-line) > line / 2] / rate_hz
+
+
+def _is_regular(times_s: NDArray[np.float64], duration_s: float) -> bool:
+    shortest_s, longest_s = LINE_RANGE_S
+    gaps_s = np.diff(times_s)
+    gaps_s = gaps_s[(gaps_s > shortest_s) & (gaps_s < longest_s)]
+    if len(gaps_s) < 2:
+        return False
+    regular = np.count_nonzero(abs(gaps_s - np.median(gaps_s)) < SPACING_TOLERANCE_S)
+    return bool(regular >= LEAST_REGULAR_SHARE * (duration_s / np.median(gaps_s) - 1))
