@@ -1,13 +1,19 @@
-"""Names the board's parts, for the schematic and the parts list."""
+"""Names the Pico's pins and the resistor board's parts, for the schematic and the parts list."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from rasterbench.board import Board
 
-PREFIXES = {-4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k"}
+PREFIXES = {-4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 RESISTOR = "1 % metal film"
 CAPACITOR = "5 % C0G"
+
+# The Pico's header, from pin 1. A number is a GPIO.
+HEADER = (
+    "0 1 GND 2 3 4 5 GND 6 7 8 9 GND 10 11 12 13 GND 14 15 "
+    "16 17 GND 18 19 20 21 GND 22 RUN 26 27 AGND 28 ADC_VREF 3V3 3V3_EN GND VSYS VBUS"
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +22,11 @@ class Part:
     value: str
     kind: str
     purpose: str
+
+
+def signal_names(board: Board) -> dict[int, str]:
+    single = {gpio: name for name, gpio in asdict(board.pins).items() if name != "dac"}
+    return {gpio: f"dac{bit}" for bit, gpio in enumerate(board.pins.dac)} | single
 
 
 def engineering(value: float, unit: str) -> str:
