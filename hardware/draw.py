@@ -1,29 +1,21 @@
-"""Redraws the schematic and the pinout, and rewrites the parts list in docs/board.md, from board.toml."""
+"""Redraws the schematics and the pinout, and rewrites the manual's parts lists, from board.toml."""
 
 import re
-from dataclasses import asdict
 from pathlib import Path
 
 import schemdraw
 import schemdraw.elements as elm
-from parts import engineering, parts, parts_table
+from components import components_table
+from full_board import components, sections
+from layouts import SHEETS
+from parts import HEADER, engineering, parts, parts_table, signal_names
+from sheet import Sheet
 
 from rasterbench.board import Board, load_board
 
 DOCS = Path(__file__).parent.parent / "docs"
 ROW = 1.2
 USED, UNUSED = "#0b57a4", "#777777"
-
-# The Pico's header, from pin 1. A number is a GPIO.
-HEADER = (
-    "0 1 GND 2 3 4 5 GND 6 7 8 9 GND 10 11 12 13 GND 14 15 "
-    "16 17 GND 18 19 20 21 GND 22 RUN 26 27 AGND 28 ADC_VREF 3V3 3V3_EN GND VSYS VBUS"
-)
-
-
-def signal_names(board: Board) -> dict[int, str]:
-    single = {gpio: name for name, gpio in asdict(board.pins).items() if name != "dac"}
-    return {gpio: f"dac{bit}" for bit, gpio in enumerate(board.pins.dac)} | single
 
 
 def schematic(board: Board) -> schemdraw.Drawing:
@@ -97,13 +89,34 @@ def pinout(board: Board) -> schemdraw.Drawing:
     return drawing
 
 
+def sheets(board: Board) -> dict[str, Sheet]:
+    """The full board's, by name."""
+    gpios = {name.upper(): gpio for gpio, name in signal_names(board).items()}
+    found = {name: Sheet(components(board), gpios) for name in SHEETS}
+    for name, lay_out in SHEETS.items():
+        lay_out(found[name])
+    return found
+
+
+def parts_lists(board: Board) -> dict[str, str]:
+    """By the page that holds each."""
+    wired = sections(board)
+    return {
+        "board.md": parts_table(board),
+        "deflection.md": components_table(wired["outputs"]),
+        "full-board.md": components_table(wired["picture-path"] + wired["slicer"]),
+    }
+
+
 def main() -> None:
     board = load_board()
-    schematic(board).save(str(DOCS / "images" / "schematic.png"), transparent=False, dpi=100)
-    pinout(board).save(str(DOCS / "images" / "pinout.png"), transparent=False, dpi=100)
-    page = DOCS / "board.md"
+    drawings = {"schematic": schematic(board), "pinout": pinout(board)}
+    for name, drawing in (drawings | {name: sheet.finish() for name, sheet in sheets(board).items()}).items():
+        drawing.save(str(DOCS / "images" / f"{name}.png"), transparent=False, dpi=100)
     marked = re.compile(r"(?<=<!-- parts -->\n).*(?=<!-- /parts -->)", re.DOTALL)
-    page.write_text(marked.sub(parts_table(board) + "\n", page.read_text("utf-8")), "utf-8")
+    for name, table in parts_lists(board).items():
+        page = DOCS / name
+        page.write_text(marked.sub(table + "\n", page.read_text("utf-8")), "utf-8")
 
 
 if __name__ == "__main__":

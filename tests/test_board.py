@@ -1,10 +1,8 @@
 """The board's values and its model, against the standards and ngspice."""
 
-import runpy
 import subprocess
 import sys
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,7 +14,6 @@ from rasterbench.bench.video_output import VideoOutput
 from rasterbench.board import load_board
 from rasterbench.errors import RasterbenchError
 
-ROOT = Path(__file__).parent.parent
 BOARD = load_board()
 IRE = 1 / 140
 CSYNC, TRIM = 1 << BOARD.pins.csync, 1 << BOARD.pins.csync_trim
@@ -206,9 +203,3 @@ def test_a_rate_that_is_not_positive_is_refused(rate_hz):
 def test_the_board_loads_without_numpy():
     script = "import sys, rasterbench.board as b; b.load_board().dac_delay_s; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
-
-
-def test_the_documented_parts_list_is_current():
-    table = runpy.run_path(str(ROOT / "hardware" / "parts.py"))["parts_table"](BOARD)
-    page = (ROOT / "docs" / "board.md").read_text("utf-8")
-    assert f"<!-- parts -->\n{table}\n<!-- /parts -->" in page, "run python hardware/draw.py"

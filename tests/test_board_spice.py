@@ -1,0 +1,148 @@
+"""The models of the slicer and the picture path, against the full board's wiring in ngspice."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+
+import hacktv
+import outside
+from rasterbench.bench.passthrough import PassThrough
+from rasterbench.bench.trace import PinTrace
+from rasterbench.bench.video_input import Slicer
+from rasterbench.board import load_board
+
+sys.path.append(str(Path(__file__).parent.parent / "hardware"))
+
+import spice
+import video
+
+BOARD = load_board()
+PINS = BOARD.pins
+LINE_S = 1001 / 15_750_000
+LINE_SAMPLES = 910
+RATE_HZ = hacktv.RATE_HZ["ntsc"]
+IRE = 1 / 140
+BLANKING = 56 | 1 << PINS.csync
+FINER = 8  # ngspice joins samples by straight lines
+
+
+def hacktv_lines(*lines):
+    """These lines of the first frame, from 1, after one line of no input."""
+    frame = hacktv.signal()[0].reshape(-1, LINE_SAMPLES)
+    return np.concatenate([np.zeros(LINE_SAMPLES), *(frame[line - 1] for line in lines)])
+
+
+def in_ngspice(folder, volts, rate_hz, trace, step_s=10e-9):
+    """(times_s, sync_in, the output's volts), with `volts` across the input and the Pico's pins as traced."""
+    np.savetxt(folder / "input.txt", np.column_stack([np.arange(len(volts)) / rate_hz, volts]), "%.9e")
+    bench = [
+        "Ainput %v([VIDEO_IN]) input",
+        '.model input filesource(file="input.txt" amploffset=[0] amplscale=[1])',
+        f"Rmonitor VIDEO_OUT 0 {BOARD.load_ohms}",
+        # As the models start: searching, and with no input at blanking.
+        f".ic v(STUCK_TIMER)=2.8 v(GAP_TIMER)=0 v(KEY_TIMER)=0 v(SYNC)=0 v(PICTURE)={2 * BOARD.sync_volts}",
+    ]
+    names = {f"DAC{bit}": gpio for bit, gpio in enumerate(PINS.dac)}
+    names |= {"CSYNC": PINS.csync, "CSYNC_TRIM": PINS.csync_trim, "GATE": PINS.gate, "CLAMP": PINS.clamp}
+    for net, gpio in names.items():
+        wire, high = trace.wire(gpio), BOARD.gpio.high_volts
+        points = [f"0 {wire.initial * high}"]
+        for index, edge_s in enumerate(wire.edges_s, wire.initial):
+            points.append(f"{edge_s - 1e-9} {index % 2 * high} {edge_s + 1e-9} {(index + 1) % 2 * high}")
+        bench.append(spice.gpio(BOARD, net, "PWL(" + "\n+ ".join(points) + ")"))
+    parts = video.resistor_dac(BOARD) + video.picture_path(BOARD) + video.slicer(BOARD)
+    analysis = f"tran {step_s} {trace.end_s} 0 {step_s}"
+    result = spice.simulate(
+        outside.program("ngspice"), folder, BOARD, parts, bench, analysis, "SYNC_IN VIDEO_OUT"
+    )
+    assert result[0, -1] == pytest.approx(trace.end_s)
+    return result
+
+
+def crossings_s(times_s, sync_in):
+    above = sync_in - BOARD.gpio.high_volts / 2
+    at = np.flatnonzero(np.diff(above > 0))
+    return times_s[at] + (times_s[at + 1] - times_s[at]) * above[at] / (above[at] - above[at + 1])
+
+
+def modelled_edges_s(volts):
+    slicer = Slicer(BOARD, RATE_HZ)
+    return np.concatenate([slicer.feed(chunk)[0] for chunk in np.split(volts, [LINE_SAMPLES // 2])])[1:]
+
+
+def unlocked(volts):
+    end_s = (len(volts) - 1) / RATE_HZ
+    return PinTrace(0, end_s, BLANKING | 1 << PINS.gate, np.empty(0), np.empty(0, np.uint32))
+
+
+def damaged():
+    """Weak sync under full chroma, with hum, spikes, and a dropout that ends on another DC level."""
+    volts = np.maximum(hacktv_lines(*range(100, 115)), -0.15)
+    volts += 0.1 * np.sin(2 * np.pi * 60 * np.arange(len(volts)) / RATE_HZ)
+    for line, sample, spike_volts in (3, 30, 1), (4, 30, -1), (5, 400, -1):
+        volts[line * LINE_SAMPLES + sample :][:7] += spike_volts
+    volts[7 * LINE_SAMPLES - 10 :] += 0.5
+    volts[7 * LINE_SAMPLES - 10 : 10 * LINE_SAMPLES + 200] = 0
+    return volts
+
+
+@pytest.mark.parametrize(
+    "source", [lambda: hacktv_lines(*range(520, 526), *range(1, 11)), damaged], ids=["vertical", "damaged"]
+)
+def test_the_slicers_edges_agree_within_20_ns(tmp_path, source):
+    volts = source()
+    times_s, sync_in, out = in_ngspice(tmp_path, volts, RATE_HZ, unlocked(volts))
+    expected_s, found_s = crossings_s(times_s, sync_in), modelled_edges_s(volts)
+    assert len(found_s) == len(expected_s) > 20
+    error_ns = (found_s - expected_s) * 1e9
+    print(f"edges differ by {error_ns.min():.1f} to {error_ns.max():.1f} ns")
+    assert np.abs(error_ns).max() < 20
+    assert np.ptp(out) < 0.1 * IRE
+
+
+def test_a_drop_in_level_ends_high_after_the_stuck_timer(tmp_path):
+    volts = np.concatenate([hacktv_lines(100, 101), np.full(60 * LINE_SAMPLES, -0.6)])
+    times_s, sync_in, _ = in_ngspice(tmp_path, volts, RATE_HZ, unlocked(volts), 50e-9)
+    expected_s, found_s = crossings_s(times_s, sync_in), modelled_edges_s(volts)
+    print(f"low for {np.diff(found_s)[-1] * 1e3:.2f} ms, and {np.diff(expected_s)[-1] * 1e3:.2f} in ngspice")
+    assert found_s == pytest.approx(expected_s, rel=0.1)
+    assert sync_in[-1] > 3
+
+
+def test_the_output_agrees_within_1_ire_and_loses_a_false_pulse(tmp_path):
+    lines = 10
+    volts = hacktv_lines(*range(100, 100 + lines))
+    volts[LINE_SAMPLES - 100 :] += 0.05 + np.arange(len(volts) - LINE_SAMPLES + 100) / RATE_HZ * 38  # hum
+    volts[9 * LINE_SAMPLES + 400 :][:32] = volts[9 * LINE_SAMPLES + 30]
+    starts_s = np.arange(1, lines + 1) * LINE_S
+    pulses_s = {PINS.csync: (0, 4.7e-6), PINS.gate: (-0.8e-6, 5.25e-6), PINS.clamp: (8e-6, 9e-6)}
+    toggles = [(at_s, PINS.sync_in) for at_s in modelled_edges_s(volts)]
+    toggles += [
+        (start_s + at_s, gpio) for gpio, span in pulses_s.items() for at_s in span for start_s in starts_s
+    ]
+    edges_s, gpios = np.array(sorted(toggles)).T
+    initial = BLANKING | 1 << PINS.sync_in
+    levels = initial ^ np.bitwise_xor.accumulate(1 << gpios.astype(np.uint32))
+    trace = PinTrace(0, (len(volts) - 20) / RATE_HZ, initial, edges_s, levels)
+
+    board = PassThrough(BOARD, RATE_HZ)
+    for chunk in np.split(volts, [LINE_SAMPLES // 2]):
+        board.give(chunk)
+    found = board.feed(trace)
+    times_s, _, out = in_ngspice(
+        tmp_path, resample_poly(volts, FINER, 1, window=("kaiser", 8)), FINER * RATE_HZ, trace, 5e-9
+    )
+    at_s = np.arange(len(found)) / board.rate_hz
+    # The model has no delay in the amplifiers or the switch, so that is taken off.
+    switching = np.abs(at_s[:, None] - edges_s[np.isin(gpios, (PINS.sync_in, PINS.gate))]).min(axis=1) < 25e-9
+    errors = [
+        np.abs(found - np.interp(at_s + ns * 1e-9, times_s, out))[~switching] for ns in np.arange(0, 10, 0.25)
+    ]
+    best = np.argmin([error.mean() for error in errors])
+    print(f"differs by {errors[best].max() / IRE:.2f} IRE at most, after a delay of {best / 4} ns")
+    assert errors[best].max() < IRE
+    within_false_pulse = np.abs(times_s - (9 * LINE_SAMPLES + 422) / RATE_HZ) < 0.6e-6
+    assert out[within_false_pulse] == pytest.approx(2 * BOARD.sync_volts, abs=IRE)

@@ -1,0 +1,67 @@
+"""The full board's netlist, schematics and parts lists."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from rasterbench.board import load_board
+
+ROOT = Path(__file__).parent.parent
+HARDWARE = ROOT / "hardware"
+sys.path.append(str(HARDWARE))
+
+import draw  # noqa: E402
+import full_board  # noqa: E402
+
+BOARD = load_board()
+
+
+def test_the_rule_check_passes_and_the_netlist_is_current(tmp_path):
+    subprocess.run([sys.executable, HARDWARE / "netlist.py", "new.net"], cwd=tmp_path, check=True)
+    text = (tmp_path / "new.net").read_text("utf-8")
+    assert text == (HARDWARE / "full-board.net").read_text("utf-8"), "run python hardware/netlist.py"
+    assert str(ROOT) not in text
+
+
+@pytest.mark.parametrize("fault", ["nets[1] = 'GATE'", "nets[3] = 'NOWHERE'"], ids=["clash", "floating"])
+def test_the_rule_check_finds_a_miswired_amplifier(tmp_path, fault):
+    script = f"""
+import sys
+sys.path.append({str(HARDWARE)!r})
+from netlist import *
+parts = components(load_board())
+next(part for part in parts if part.reference == "U201").{fault}
+print(rule_violations(build(parts)))
+"""
+    assert int(subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).split()[-1]) > 0
+
+
+def test_the_schematics_show_every_signal_pin_on_its_net():
+    drawn = set()
+    for sheet in draw.sheets(BOARD).values():
+        sheet.finish()
+        drawn |= sheet.drawn
+    parts = full_board.components(BOARD)
+    # The Pico appears as labels, and each chip's supply stands in the parts list.
+    listed = [full_board.pico(BOARD), *full_board.bypass_capacitors(BOARD, parts)]
+    assert drawn == {
+        (part.reference, pin)
+        for part in parts
+        for pin in part.nets
+        if part not in listed and not (part.chip and pin in part.chip.power_pins)
+    }
+
+
+def test_a_drawn_wire_between_two_nets_is_refused():
+    sheet = draw.sheets(BOARD)["outputs"]
+    sheet.wire(0, 0, 3, 0)
+    with pytest.raises(ValueError, match=r"POLE1.*VOFFSET"):
+        sheet.finish()
+
+
+@pytest.mark.parametrize(("page", "table"), draw.parts_lists(BOARD).items(), ids=draw.parts_lists(BOARD))
+def test_the_documented_parts_list_is_current(page, table):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    assert f"<!-- parts -->\n{table}\n<!-- /parts -->" in text, "run python hardware/draw.py"
