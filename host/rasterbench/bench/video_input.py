@@ -92,6 +92,7 @@ class Slicer:
         self._timers = _idle_timers(board, self._step_hz)
         self._state = np.zeros(1, STATE)
         self._edges = np.empty(BLOCK * self._steps_per_sample)
+        self._filtered = np.empty(len(self._edges) + 2)
         self._started = False
 
     def feed(self, volts: NDArray[np.float32]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
@@ -128,7 +129,7 @@ class Slicer:
             block = volts[start : start + BLOCK]
             if self._steps_per_sample > 1:
                 block = _subdivide(block, self._state["inputs"][0, 0], self._steps_per_sample)
-            count = _slice(block, self._circuit, self._state, self._timers, self._edges)
+            count = _slice(block, self._circuit, self._state, self._timers, self._filtered, self._edges)
             found.append(self._edges[:count].copy())
         return np.concatenate(found)
 
@@ -213,46 +214,78 @@ def _crossing(oldest: float, before: float, after: float) -> float:
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
-def _slice(
-    volts: NDArray[np.float32], circuit: _Circuit, states: Any, timers: Any, edges: NDArray[np.float64]
-) -> int:
-    """Writes the comparator's edges, in steps, and returns their number."""
-    state = states[0]
+def _low_pass(
+    volts: NDArray[np.float32], circuit: _Circuit, state: Any, filtered: NDArray[np.float64]
+) -> None:
+    """Writes the two steps before the block, and then the block."""
     b0, b1, b2, b3 = circuit.forward
     a1, a2, a3 = circuit.feedback
     x1, x2, x3 = state.inputs
     y1, y2, y3 = state.filtered
-    shift, in_sync, now = state.shift_volts, state.in_sync, float(state.step)
-    keyed, searching, next_flip = _switches(timers, now)
-    threshold = circuit.rising_volts if in_sync else circuit.falling_volts
-    count = 0
+    filtered[0], filtered[1] = y2, y1
+    block = filtered[2:]
     for index in range(len(volts)):
-        now += 1
         x0 = float(volts[index])
         driven = DENORMAL_GUARD_VOLTS + b3 * x3 + b2 * x2 + b1 * x1 + b0 * x0
         x1, x2, x3 = x0, x1, x2
         y1, y2, y3 = driven - a3 * y3 - a2 * y2 - a1 * y1, y1, y2
-        pull = 0.0
-        if keyed:
-            pull = min(max(-(y1 + shift), -circuit.slew_volts), circuit.slew_volts)
-            shift += pull
-        if searching:
-            shift += (circuit.rest_volts - y1 - shift) * circuit.search_share
-        if (y1 + shift < threshold) != in_sync:
-            level = shift - threshold
-            late = 1 - _crossing(y3 + level - 2 * pull, y2 + level - pull, y1 + level)
-            shift -= pull * late  # the clamp let go at the crossing
-            edges[count] = now - late
-            count += 1
-            in_sync = not in_sync
-            threshold = circuit.rising_volts if in_sync else circuit.falling_volts
-            _drive_timer(timers[KEY], int(in_sync), now - late)
-            _drive_timer(timers[GAP], int(in_sync), now - late)
-            _drive_timer(timers[STUCK], int(not in_sync), now - late)
-            next_flip = now
-        if now >= next_flip:
-            keyed, searching, next_flip = _switches(timers, now)
+        block[index] = y1
     state.inputs[0], state.inputs[1], state.inputs[2] = x1, x2, x3
     state.filtered[0], state.filtered[1], state.filtered[2] = y1, y2, y3
-    state.shift_volts, state.in_sync, state.step = shift, in_sync, int(now)
+
+
+@njit(cache=True)
+def _follow(
+    filtered: NDArray[np.float64], circuit: _Circuit, state: Any, keyed: bool, searching: bool
+) -> tuple[int, float]:
+    """Runs until the comparator flips. Returns the steps before that, and the tip clamp's last pull."""
+    shift, in_sync = state.shift_volts, state.in_sync
+    threshold = circuit.rising_volts if in_sync else circuit.falling_volts
+    steps, pull = len(filtered), 0.0
+    for index in range(len(filtered)):
+        volts = filtered[index]
+        if keyed:
+            pull = min(max(-(volts + shift), -circuit.slew_volts), circuit.slew_volts)
+            shift += pull
+        if searching:
+            shift += (circuit.rest_volts - volts - shift) * circuit.search_share
+        if (volts + shift < threshold) != in_sync:
+            steps = index
+            break
+    state.shift_volts = shift
+    return steps, pull
+
+
+@njit(cache=True, nogil=True)
+def _slice(
+    volts: NDArray[np.float32],
+    circuit: _Circuit,
+    states: Any,
+    timers: Any,
+    filtered: NDArray[np.float64],
+    edges: NDArray[np.float64],
+) -> int:
+    """Writes the comparator's edges, in steps, and returns their number."""
+    state = states[0]
+    _low_pass(volts, circuit, state, filtered)
+    done = count = 0
+    while done < len(volts):
+        keyed, searching, next_flip = _switches(timers, float(state.step))
+        span = math.ceil(min(next_flip - state.step, len(volts) - done))
+        steady, pull = _follow(filtered[2 + done : 2 + done + span], circuit, state, keyed, searching)
+        steps = min(steady + 1, span)
+        done += steps
+        state.step += steps
+        if steady == span:
+            continue
+        level = state.shift_volts - (circuit.rising_volts if state.in_sync else circuit.falling_volts)
+        oldest, before, after = filtered[done - 1], filtered[done], filtered[done + 1]
+        late = 1 - _crossing(oldest + level - 2 * pull, before + level - pull, after + level)
+        state.shift_volts -= pull * late  # the clamp let go at the crossing
+        state.in_sync = not state.in_sync
+        edges[count] = edge = state.step - late
+        count += 1
+        _drive_timer(timers[KEY], int(state.in_sync), edge)
+        _drive_timer(timers[GAP], int(state.in_sync), edge)
+        _drive_timer(timers[STUCK], int(not state.in_sync), edge)
     return count
