@@ -17,6 +17,8 @@ DMA_CHANNELS = 12
 DMA_AL1_CTRL = 0x50000010  # Datasheet 2.5.7
 DMA_CHANNEL_STRIDE = 0x40
 DMA_BUSY = 1 << 24
+PIO0_EXCEPTION = 16 + 7  # Datasheet 2.3.2
+EXCEPTION_CLOCKS = 32  # The Cortex-M0+ stacks and unstacks in about 16 each.
 PROMPT = b">>> "
 # Only so that a broken image fails instead of hanging.
 GIVE_UP_S = 150
@@ -61,6 +63,28 @@ class StockPico:
             tick(CLOCK_NS)
             for pio in self.chip.pio:
                 pio.advance(1)
+
+    def play(self, gpio, toggles, clocks):
+        """Steps, toggling an input at these clocks. Returns the clocks that each PIO 0 interrupt took."""
+        core, tick = self.chip.core, self._simulator.clock.tick
+        first, second = (pio.advance for pio in self.chip.pio)
+        toggles, high = iter([*toggles, clocks + 99]), True
+        self.chip.gpio[gpio].set_input_value(high)
+        clock, toggle, entered, durations = 0, next(toggles), None, []
+        while clock < clocks:
+            for _ in range(1 if core.waiting else core.execute_instruction()):
+                tick(CLOCK_NS)
+                first(1)
+                second(1)
+                clock += 1
+                if clock >= toggle:
+                    toggle, high = next(toggles), not high
+                    self.chip.gpio[gpio].set_input_value(high)
+            if (core.ipsr == PIO0_EXCEPTION) == (entered is None):
+                if entered is not None:
+                    durations.append(clock - entered + EXCEPTION_CLOCKS)
+                entered = clock if entered is None else None
+        return durations
 
     def edges(self, gpio, clocks):
         """Steps, and returns (clock, new level) for each change of the pin."""

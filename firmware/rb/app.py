@@ -1,25 +1,39 @@
 """Starts the signal, serves the serial port, and stops the hardware on every way out."""
 
+from micropython import const
 from rb import settings
 from rb.commands import Commands
-from rb.generator import Generator
 from rb.hw import halt, shutter, usb
+from rb.instrument import Instrument
 from rb.protocol import Protocol
+from rb.report import Events
 
-_BUSY_WAIT_MS = 20
+_BUSY_WAIT_MS = const(10)
+
+
+def _serve(instrument: Instrument) -> None:
+    events = Events(instrument)
+    protocol = Protocol(Commands(instrument, events, usb.serial_number()).table)
+    port = usb.Sender()
+    while True:
+        # A virtual Pico stops its clock during an endless wait.
+        busy = events.on or shutter.busy() or instrument.settings["source"] == "external"
+        if usb.wait_for_input(_BUSY_WAIT_MS if busy else -1):
+            reply = None
+            while not reply and usb.wait_for_input(0):
+                reply = protocol.take(usb.read_byte())
+            if reply:
+                port.send(reply)
+        if events.on:
+            events.poll()
+        port.offer(events.waiting)
 
 
 def run() -> None:
-    generator = Generator(settings.defaults())
+    instrument = Instrument(settings.defaults())
     try:
-        generator.restart()
-        protocol = Protocol(Commands(generator, usb.serial_number()).table)
-        while True:
-            # A virtual Pico stops its clock during an endless wait.
-            if usb.wait_for_input(_BUSY_WAIT_MS if shutter.busy() else -1):
-                reply = protocol.take(usb.read_byte())
-                if reply:
-                    usb.write_line(reply)
+        instrument.restart()
+        _serve(instrument)
     finally:
         # Chained DMA outlives a soft reset, and would then read freed memory. A second Ctrl-C
         # must not cut the stop short.

@@ -9,6 +9,9 @@ PROGRAMS: dict[str, tuple[tuple[int, ...], int, int, dict[str, int]]]
 PINS: dict[str, int]
 OUTPUT_PINS: tuple[int, ...]
 
+# How much later the slicer finds a sync edge than csync must fall to replace it.
+INPUT_DELAY_S: float
+
 VOLTS_PER_CODE: float
 
 # Standard: (the board's gain at the subcarrier, how much later sync reaches the output than chroma, in s).

@@ -2,14 +2,17 @@
 
 import gc
 
-from rb import TYPE_CHECKING, exposure, plan, settings
+from rb import TYPE_CHECKING, exposure, plan, report, settings
 from rb.built import VERSION
 from rb.hw import shutter
-from rb.values import Refused, find, parse_pairs, quote
+from rb.values import Choice, Integer, Refused, find, parse_pairs, quote
 
 if TYPE_CHECKING:
-    from rb.generator import Generator
+    from rb.instrument import Instrument
     from rb.protocol import Command
+
+_LOG = Choice("LOG", ("on", "off"), "Whether to send events.")
+_EVERY_MS = Integer("every_ms", 0, 0, 3_600_000, "How often to send the status too. 0 is never.")
 
 
 def _at_most(count: int, words: list[str]) -> None:
@@ -23,8 +26,9 @@ def _not_while_exposing() -> None:
 
 
 class Commands:
-    def __init__(self, generator: "Generator", serial_number: str) -> None:
-        self._generator = generator
+    def __init__(self, instrument: "Instrument", events: report.Events, serial_number: str) -> None:
+        self._instrument = instrument
+        self._events = events
         self._serial_number = serial_number
         self.table: dict[str, Command] = {
             "*idn?": self._identify,
@@ -34,6 +38,8 @@ class Commands:
             "expose": self._expose,
             "expose?": self._exposing,
             "cancel": self._cancel,
+            "status": self._status,
+            "log": self._log,
             "mem": self._memory,
             "help": self._help,
         }
@@ -45,28 +51,28 @@ class Commands:
     def _get(self, words: list[str]) -> str:
         _at_most(1, words)
         wanted = (find(settings.SETTINGS, words[0]),) if words else settings.SETTINGS
-        values = self._generator.settings
+        values = self._instrument.settings
         return "OK " + " ".join("%s=%s" % (each.key, each.show(values[each.key])) for each in wanted)
 
     def _set(self, words: list[str]) -> str:
         if not words:
             raise Refused("SET needs at least one KEY=VALUE")
-        changed = settings.changed(self._generator.settings, words)
+        changed = settings.changed(self._instrument.settings, words)
         _not_while_exposing()
-        self._generator.apply(changed)
+        self._instrument.apply(changed)
         return "OK"
 
     def _restart(self, words: list[str]) -> str:
         _at_most(0, words)
         _not_while_exposing()
-        self._generator.restart()
+        self._instrument.restart()
         return "OK"
 
     def _expose(self, words: list[str]) -> str:
         given = parse_pairs((exposure.CYCLES, exposure.LEAD_MS), words)
         _not_while_exposing()
-        fields = given.get("cycles", 1) * plan.cycle_fields(self._generator.settings)
-        field_ticks, tick_hz = self._generator.field_ticks(), self._generator.timing.tick_hz
+        fields = given.get("cycles", 1) * plan.cycle_fields(self._instrument.settings)
+        field_ticks, tick_hz = self._instrument.mode.field_ticks(), self._instrument.mode.tick_hz
         shutter.close(*exposure.timing(fields, given.get("lead_ms", 0), field_ticks, tick_hz))
         return "OK fields=%d seconds=%.6g" % (fields, field_ticks / tick_hz * fields)
 
@@ -77,6 +83,19 @@ class Commands:
     def _cancel(self, words: list[str]) -> str:
         _at_most(0, words)
         shutter.cancel()
+        return "OK"
+
+    def _status(self, words: list[str]) -> str:
+        _at_most(0, words)
+        return "OK " + report.status(self._instrument)
+
+    def _log(self, words: list[str]) -> str:
+        wanted = _LOG.parse(words[0] if words else "")
+        every_ms = parse_pairs((_EVERY_MS,), words[1:]).get("every_ms", 0)
+        if wanted == "on":
+            self._events.start(every_ms)
+        else:
+            self._events.stop()
         return "OK"
 
     def _memory(self, words: list[str]) -> str:

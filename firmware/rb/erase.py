@@ -48,5 +48,8 @@ def check(settings: "Settings") -> None:
         raise Refused("erase=%d takes presets from 0 to %d, not %d" % (count, count - 1, max(table)))
     if len(table) != count:
         raise Refused("erase=%d needs %d presets in erase_order, not %d" % (count, count, len(table)))
-    if settings["erase_span"] == "half" and settings["scan"] == "progressive":
+    if settings["erase_span"] == "half" and (settings["source"], settings["scan"]) == (
+        "internal",
+        "progressive",
+    ):
         raise Refused("erase_span=half would leave half of each gap dark with scan=progressive")

@@ -1,94 +1,87 @@
-"""Makes the settings true on the pins."""
+"""The mode `source=internal`: a pattern, and the sync that goes with it."""
 
 import gc
 
 from rb import TYPE_CHECKING, plan, sync
 from rb.built import RESPONSE, VOLTS_PER_CODE
-from rb.canvas import Canvas, row_bytes
+from rb.canvas import Canvas
 from rb.colour import Modulator, Palette, boost_edges
 from rb.hw.engine import Engine
-from rb.hw.memory import Buffer
 from rb.offset import level_and_period
 from rb.patterns import PATTERNS
 from rb.picture import BANK_WORDS, SEQUENCE_FIELDS, Picture, cue_lead_ticks, rest_word
 from rb.standards import STANDARDS
 
 if TYPE_CHECKING:
+    from rb.hw.memory import Buffer
     from rb.hw.script import Loop
     from rb.settings import Settings
-    from rb.standards import Timing
 
 _PICTURE_KEYS = ("standard", "pattern", "chroma", "edge_boost")
 
 
+def modulator(settings: "Settings") -> Modulator:
+    name = settings["standard"]
+    return Modulator(STANDARDS[name], settings["chroma"] == "six-phase", VOLTS_PER_CODE, RESPONSE[name][0])
+
+
 class Generator:
-    def __init__(self, settings: "Settings") -> None:
+    RESTART_KEYS = ("scan",)
+
+    def __init__(self, frame: "Buffer", settings: "Settings") -> None:
         self.settings = settings
-        # Taken once, while the heap is still in one piece.
-        self._frame = Buffer(max(each.timing.height * row_bytes(each.timing) for each in STANDARDS.values()))
+        self.timing = STANDARDS[settings["standard"]].timing
+        self.tick_hz = self.timing.tick_hz
+        self._frame = frame
         self._engine = Engine(BANK_WORDS)
         self._shown: Picture | None = None
 
-    @property
-    def timing(self) -> "Timing":
-        return STANDARDS[self.settings["standard"]].timing
-
-    def field_ticks(self) -> int:
-        return (
-            self.timing.field_half_lines(self.settings["scan"] == "interlaced") * self.timing.line_ticks // 2
-        )
-
-    def restart(self) -> None:
-        """Starts the signal afresh, at line 1 of field 1."""
-        self._engine.stop()
-        self._shown = None
+    def start(self, settings: "Settings", blank_code: int) -> None:
         picture = self._draw()
-        timing = self.timing
-        rest = rest_word(self._modulator().blank_code)
-        self._engine.start(
-            timing, sync.line_words(timing), rest, self._sync_loop(), self._picture_loop(picture)
-        )
+        loops = self._sync_loop(), self._picture_loop(picture)
+        self._engine.start(self.timing, sync.line_words(self.timing), rest_word(blank_code), *loops)
         self._shown = picture
 
-    def apply(self, settings: "Settings") -> None:
-        """Returns once the new settings are on the screen."""
-        differ = {key for key in settings if settings[key] != self.settings[key]}
+    def apply(self, settings: "Settings", differ: set[str]) -> None:
         self.settings = settings
-        if "scan" in differ:
-            self.restart()
-            return
         if any(key in differ for key in _PICTURE_KEYS):
             self._show(self._draw())
         if any(key in differ for key in plan.KEYS):
             self._engine.syncs.switch(self._sync_loop())
 
+    def _half_lines(self) -> int:
+        return self.timing.field_half_lines(self.settings["scan"] == "interlaced")
+
+    def field_ticks(self) -> int:
+        return self._half_lines() * self.timing.line_ticks // 2
+
+    def state(self) -> tuple[bool, float, bool, int, int]:
+        return True, self._half_lines() / 2, bool(self._half_lines() & 1), 0, 0
+
+    def measurements(self) -> dict[str, float]:
+        return {"line_hz": self.tick_hz / self.timing.line_ticks}
+
     def _show(self, picture: Picture) -> None:
         self._engine.pictures.switch(self._picture_loop(picture))
         self._shown = picture
 
-    def _modulator(self) -> Modulator:
-        name = self.settings["standard"]
-        return Modulator(
-            STANDARDS[name], self.settings["chroma"] == "six-phase", VOLTS_PER_CODE, RESPONSE[name][0]
-        )
-
     def _draw(self) -> Picture:
         gc.collect()
         standard = STANDARDS[self.settings["standard"]]
-        modulator = self._modulator()
+        colours = modulator(self.settings)
 
         def show_black() -> None:
-            black = Picture(standard, modulator, self._engine.bank_address)
+            black = Picture(standard, colours, self._engine.bank_address)
             black.lay_out(self._frame.address, bytearray(), bytearray())
             self._show(black)
 
-        picture = Picture(standard, modulator, self._engine.bank_address)
+        picture = Picture(standard, colours, self._engine.bank_address)
         shown_rows = self._shown.rows if self._shown else bytearray()
         canvas = Canvas(
-            standard, Palette(modulator, picture.store_pen), self._frame.view, shown_rows, show_black
+            standard, Palette(colours, picture.store_pen), self._frame.view, shown_rows, show_black
         )
         PATTERNS[self.settings["pattern"]](canvas)
-        if modulator.six_phase:
+        if colours.six_phase:
             for row in canvas.rows:
                 boost_edges(canvas.row(row), canvas.width, self.settings["edge_boost"])
         picture.lay_out(self._frame.address, canvas.rows, canvas.line_rows)

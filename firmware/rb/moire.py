@@ -35,7 +35,9 @@ def check(settings: "Settings") -> None:
             "moire.k=%d makes beta = %d/%d, which is above 1: with moire.harmonic=%d, moire.k is at most %d"
             % (k, 2 * k - 1, harmonic, harmonic, (harmonic + 1) // 2)
         )
-    step = abs(offset_lines(settings, 1, settings["scan"] == "interlaced"))
+    # An outside source may have either scan.
+    scans = (0, 1) if settings["source"] == "external" else (settings["scan"] == "interlaced",)
+    step = max(abs(offset_lines(settings, 1, mid_line)) for mid_line in scans)
     if settings["moire.method"] == "dac" and gain * step > 0.500001:
         raise Refused(
             "moire.gain=%g would clip the DAC: a step of %.3f line allows at most %.3g"

@@ -58,7 +58,7 @@ class Picture:
         self._blank_code = modulator.blank_code
         self._bank_address = bank_address
         self._tables = Buffer(_PALETTE_BYTES + _TABLES * _TABLE_BYTES, align=_PALETTE_BYTES)
-        self._lines = timing.lines_a_frame // 2 - timing.interval_lines
+        self._lines = timing.lines_a_frame // 2 - timing.interval_lines(0)
         self.line_list = Buffer(16 * (self._lines + 1) + 4)
         self.rows = bytearray()
 

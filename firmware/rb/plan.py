@@ -44,7 +44,7 @@ class Field(Placing):
         self.first_line, mid_line = divmod(number * half_lines, 2)
         super().__init__(settings, number, mid_line)
         self.lines = (number + 1) * half_lines // 2 - self.first_line
-        self.interval_lines = timing.interval_lines + mid_line
+        self.interval_lines = timing.interval_lines(mid_line)
 
 
 def cycle_fields(settings: "Settings") -> int:

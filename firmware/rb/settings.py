@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 SETTINGS: tuple[Setting, ...] = (
     Choice("standard", ("ntsc", "ntsc-j"), "The television standard. NTSC-J has no 7.5 IRE set-up."),
     Choice("scan", ("interlaced", "progressive"), "Fields of 262.5 lines, or of 262."),
-    Choice("source", ("internal",), "Where the picture and the timing come from."),
+    Choice("source", ("internal", "external"), "Where the picture and the timing come from."),
     Choice("pattern", ("smpte", "bars75", "palette", "strokes", "grey", "moire-gain"), "The test pattern."),
     Choice(
         "chroma", ("exact", "six-phase"), "Solve each colour's DAC codes, or pick one of six square waves."
@@ -27,6 +27,13 @@ SETTINGS: tuple[Setting, ...] = (
     Switch("moire.alternate", True, "Move the second field down and up in turn, to balance the picture."),
     Choice("moire.method", ("dac", "timing"), "Move fields with voffset, or with the vertical trigger."),
     Real("moire.gain", 0.25, 0.01, 16, "The change in voffset's duty that moves the picture by one line."),
+    Choice("vertical", ("auto", "countdown", "direct"), "How an outside source times the vertical trigger."),
+    Switch(
+        "jitter.enabled", False, "Shift line sync, so that the monitor's sweep follows a wobbling source."
+    ),
+    Real("jitter.k", 16000, 200, 1e6, "The gain K of the monitor's line AFC, in 1/s."),
+    Real("jitter.t", 0.04, 1e-4, 10, "The time constant T of that AFC, in s."),
+    Real("jitter.alpha", 0.055, 1e-4, 1, "The share of that AFC's gain that is left at high frequencies."),
 )
 
 

@@ -44,12 +44,16 @@ class Timing:
         self.front_porch_pixels = round(front_porch_s * 2 * subcarrier_hz)
         self.width = self.line_pixels - self.picture_start_pixels - self.front_porch_pixels
 
-        self.interval_lines = (3 * pulses_a_group + 1) // 2
+        self.high_bits = 1
         self.blank_lines = blank_lines
         self.height = lines_a_frame // 2 - blank_lines
 
     def ticks(self, seconds: float) -> int:
         return round(seconds * self.tick_hz)
+
+    def interval_lines(self, starts_mid_line: int) -> int:
+        """The whole lines that a vertical interval touches."""
+        return (starts_mid_line + 3 * self.pulses_a_group + 1) // 2
 
     def field_half_lines(self, interlaced: bool) -> int:
         return self.lines_a_frame if interlaced else self.lines_a_frame - 1
@@ -65,6 +69,9 @@ class Standard:
         self.white_v = white_v
         self.burst_v = burst_v  # peak to peak
 
+
+# The system clock with an outside source, whatever its standard.
+LOCK_HZ = 157_500_000
 
 IRE_V = 1 / 140
 

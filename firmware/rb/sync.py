@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     # (time, the bits that toggle then)
     Changes = list[tuple[int, int]]
 
-CSYNC = const(1)
 HDRIVE = const(4)
 _CUE_PICTURE = const(64)
 _CUE_TRIGGER = const(128)
@@ -30,12 +29,12 @@ def word(bits: int, ticks: int) -> int:
 
 
 def line_words(timing: "Timing") -> list[int]:
-    return [word(HDRIVE, timing.sync_ticks), word(CSYNC, timing.line_ticks - timing.sync_ticks)]
+    return [word(HDRIVE, timing.sync_ticks), word(timing.high_bits, timing.line_ticks - timing.sync_ticks)]
 
 
 def interval_changes(timing: "Timing", placing: "Placing", lines: int) -> "Changes":
     edges = [edge for pulse in interval.pulses(timing, placing) for edge in pulse]
-    changes = [(edge, CSYNC) for edge in edges]
+    changes = [(edge, timing.high_bits) for edge in edges]
     for line in range(lines):
         start = line * timing.line_ticks
         end = start + timing.sync_ticks
@@ -47,10 +46,10 @@ def interval_changes(timing: "Timing", placing: "Placing", lines: int) -> "Chang
     return changes
 
 
-def spans(changes: "Changes", end: int) -> list[tuple[int, int]]:
+def spans(timing: "Timing", changes: "Changes", end: int) -> list[tuple[int, int]]:
     """(bits, ticks) from each change to the next."""
     result = []
-    bits, since = CSYNC, 0
+    bits, since = timing.high_bits, 0
     for time, toggled in sorted(changes):
         if time > since:
             result.append((bits, time - since))
@@ -64,7 +63,7 @@ def interval_words(timing: "Timing", field: "Field", picture_lead_ticks: int) ->
     end = field.interval_lines * timing.line_ticks
     cues = [(0, _CUE_TRIGGER), (end - picture_lead_ticks, _CUE_PICTURE)]
     changes = interval_changes(timing, field, field.interval_lines) + cues
-    return [word(bits, ticks) for bits, ticks in spans(changes, end)]
+    return [word(bits, ticks) for bits, ticks in spans(timing, changes, end)]
 
 
 def trigger_word(timing: "Timing", field: "Field") -> int:

@@ -46,7 +46,10 @@ def _built_module() -> str:
         "VERSION": version("rasterbench"),
         "PROGRAMS": {path.stem: assemble(path.read_text("utf-8")) for path in sorted(PIO_DIR.glob("*.pio"))},
         "PINS": pins,
-        "OUTPUT_PINS": tuple(sorted({*board.pins.dac, *pins.values()} - {board.pins.sync_in})),
+        "OUTPUT_PINS": tuple(
+            sorted({*board.pins.dac, *pins.values()} - {board.pins.sync_in, board.pins.button})
+        ),
+        "INPUT_DELAY_S": round(board.slicer_delay_s + board.sync_delay_s, 11),
         "VOLTS_PER_CODE": round(board.volts_per_code, 8),
         "RESPONSE": {name: _response(board, each.timing.subcarrier_hz) for name, each in standards.items()},
     }

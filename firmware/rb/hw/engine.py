@@ -3,9 +3,9 @@
 from micropython import const
 from rb import TYPE_CHECKING
 from rb.built import PINS
-from rb.hw import clock, dma, halt, pio, pwm, script
+from rb.hw import dma, outputs, pio, pwm, script
 from rb.hw.memory import Buffer
-from rb.offset import REST_PERIOD
+from rb.hw.outputs import SAMPLES, SYNC
 
 if TYPE_CHECKING:
     from rb.standards import Timing
@@ -16,14 +16,11 @@ _SEGMENTS = const(3)  # feeds `lookup`
 _ADDRESS = const(4)  # loads each address that `lookup` makes into _PIXEL
 _PIXEL = const(5)  # feeds `samples`
 
-_DAC_BITS = const(8)
 _SYNC_PINS = const(3)
 _LINE_RING_BITS = const(3)
 # The script runs five words ahead of the pins. The offset must wait for the picture to end.
 _WORDS_BEFORE_OFFSET = const(8)
 
-_SAMPLES = pio.Machine(0, 0)
-_SYNC = pio.Machine(0, 1)
 _TRIGGER = pio.Machine(0, 2)
 _LOOKUP = pio.Machine(1, 0)
 
@@ -40,7 +37,7 @@ class Engine:
         self, lines_before: int, trigger_word: int, interval_words: list[int], offset: tuple[int, int]
     ) -> script.Entry:
         """The plain lines that end one field, and the vertical interval that starts the next."""
-        fifo, request = _SYNC.tx_fifo, _SYNC.tx_request
+        fifo, request = SYNC.tx_fifo, SYNC.tx_request
         steps = [
             script.feed_ring(self._fixed.address, _LINE_RING_BITS, 2 * lines_before, fifo, request),
             script.copy([trigger_word], _TRIGGER.tx_fifo),
@@ -58,9 +55,6 @@ class Engine:
         ]
         return script.Entry(steps, self.pictures, self.syncs)
 
-    def stop(self) -> None:
-        halt.halt()
-
     def start(
         self,
         timing: "Timing",
@@ -69,37 +63,18 @@ class Engine:
         syncs: "script.Loop",
         pictures: "script.Loop",
     ) -> None:
-        clock.set_hz(timing.system_hz)
         self._fixed.put(0, line_words)
         self.syncs.load(syncs)
         self.pictures.load(pictures)
-        _load_machines(timing)
-        _SAMPLES.put(rest_word)
-        for machine in (_SAMPLES, _TRIGGER, _LOOKUP):
-            machine.enable()
+        free = outputs.start(timing.system_hz, timing, rest_word, _SYNC_PINS)
+        _TRIGGER.load("trigger", free, pio.AUTOPULL, pio.side_set_pin(PINS["vtrig"]))
+        _LOOKUP.load("lookup", 0, pio.autopush(30))
+        _TRIGGER.enable()
+        _LOOKUP.enable()
         _start_pixel_channels()
-        pwm.start(REST_PERIOD)
         # Skipping the first step starts the signal with the vertical interval.
         script.start(syncs[0].address + script.BLOCK_BYTES)
-        _SYNC.enable()
-
-
-def _load_machines(timing: "Timing") -> None:
-    for bit in range(_DAC_BITS):
-        _SAMPLES.claim(PINS["dac"] + bit)
-    _SYNC.claim(PINS["csync"], 1)
-    for name in ("csync_trim", "hdrive", "vtrig", "shutter"):
-        _SYNC.claim(PINS[name])
-
-    # The last sample also lasts through the `out pc`.
-    first, second, third = timing.sample_ticks
-    delays = (first - 1, second - 1, third - 2)
-    free = _SAMPLES.load(
-        "samples", 0, pio.AUTOPULL | pio.JOIN_TX, pio.out_pins(PINS["dac"], _DAC_BITS), delays
-    )
-    free = _SYNC.load("sync", free, pio.AUTOPULL, pio.out_pins(PINS["csync"], _SYNC_PINS))
-    _TRIGGER.load("trigger", free, pio.AUTOPULL, pio.side_set_pin(PINS["vtrig"]))
-    _LOOKUP.load("lookup", 0, pio.autopush(30))
+        SYNC.enable()
 
 
 def _start_pixel_channels() -> None:
@@ -107,7 +82,7 @@ def _start_pixel_channels() -> None:
     pair = dma.register(_SEGMENTS, dma.AL3_TRANS_COUNT)
     dma.prepare(_LIST, pair, 2, dma.control(_LIST, dma.STEP_READ | dma.write_ring(3)))
     dma.prepare(_SEGMENTS, _LOOKUP.tx_fifo, 1, dma.control(_LIST, dma.STEP_READ, _LOOKUP.tx_request))
-    dma.prepare(_PIXEL, _SAMPLES.tx_fifo, 1, dma.control(_ADDRESS, dma.HIGH_PRIORITY, _SAMPLES.tx_request))
+    dma.prepare(_PIXEL, SAMPLES.tx_fifo, 1, dma.control(_ADDRESS, dma.HIGH_PRIORITY, SAMPLES.tx_request))
     pixel_source = dma.register(_PIXEL, dma.AL3_READ_ADDR_TRIG)
     dma.prepare(_ADDRESS, pixel_source, 1, dma.control(_ADDRESS, dma.HIGH_PRIORITY, _LOOKUP.rx_request))
     dma.start(_ADDRESS, _LOOKUP.rx_fifo)

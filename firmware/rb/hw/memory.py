@@ -2,6 +2,7 @@
 
 import struct
 
+from machine import mem32
 from uctypes import addressof
 
 
@@ -18,3 +19,16 @@ class Buffer:
     def put(self, offset: int, words: list[int]) -> None:
         """Writes byte by byte, so it is not for words that DMA is using."""
         struct.pack_into("<%dI" % len(words), self.view, offset, *words)
+
+
+class Words:
+    """Words that an interrupt shares. Each is read and written in one step."""
+
+    def __init__(self, address: int) -> None:
+        self.address = address
+
+    def __getitem__(self, index: int) -> int:
+        return mem32[self.address + 4 * index]
+
+    def __setitem__(self, index: int, value: int) -> None:
+        mem32[self.address + 4 * index] = value

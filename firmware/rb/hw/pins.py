@@ -14,6 +14,7 @@ _NO_FUNCTION = const(31)
 
 _INPUT_ENABLE = const(1 << 6)
 _DRIVE_12_MA = const(3 << 4)
+_PULL_UP = const(1 << 3)
 _PULL_DOWN = const(1 << 2)
 _SCHMITT = const(1 << 1)
 _SLEW_FAST = const(1)
@@ -24,6 +25,11 @@ def drive(pin: int, function: int) -> None:
     # The board's resistors assume the strongest drive.
     mem32[_GPIO0_PAD + 4 * pin] = _INPUT_ENABLE | _DRIVE_12_MA | _SCHMITT | _SLEW_FAST
     mem32[_GPIO0_CTRL + 8 * pin] = function
+
+
+def listen(pin: int) -> None:
+    """An input that reads high when nothing drives it."""
+    mem32[_GPIO0_PAD + 4 * pin] = _INPUT_ENABLE | _PULL_UP | _SCHMITT
 
 
 def release(pin: int) -> None:

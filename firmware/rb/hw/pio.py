@@ -13,6 +13,7 @@ _RXF0 = const(0x020)
 _IRQ = const(0x030)
 _INSTR_MEM0 = const(0x048)
 _SM0 = const(0x0C8)
+_IRQ0_INTE = const(0x12C)
 _MEMORY_WORDS = const(32)
 
 _CLKDIV = const(0x00)
@@ -60,6 +61,7 @@ def last_origin(name: str) -> int:
 def stop_all() -> None:
     for base in _BASES:
         mem32[base + _CTRL] = 0
+        mem32[base + _IRQ0_INTE] = 0
         mem32[base + _IRQ] = 0xFF
 
 
@@ -81,7 +83,15 @@ class Machine:
         mem32[self._registers + _INSTR] = _SET_PINDIRS | 1
         pins.drive(pin, pins.PIO0 + self._block)
 
-    def load(self, name: str, origin: int, shift: int, pin_map: int = 0, delays: tuple[int, ...] = ()) -> int:
+    def load(
+        self,
+        name: str,
+        origin: int,
+        shift: int,
+        pin_map: int = 0,
+        delays: tuple[int, ...] = (),
+        jump_pin: int = 0,
+    ) -> int:
         """Readies a program, with `delays` added to its first instructions. Returns the next free address."""
         words, wrap_target, wrap, _ = PROGRAMS[name]
         if origin + len(words) > _MEMORY_WORDS:
@@ -93,7 +103,9 @@ class Machine:
                 word |= delays[offset] << 8
             mem32[self._base + _INSTR_MEM0 + 4 * (origin + offset)] = word
         mem32[self._registers + _CLKDIV] = 1 << 16
-        mem32[self._registers + _EXECCTRL] = (origin + wrap) << 12 | (origin + wrap_target) << 7
+        mem32[self._registers + _EXECCTRL] = (
+            jump_pin << 24 | (origin + wrap) << 12 | (origin + wrap_target) << 7
+        )
         mem32[self._registers + _PINCTRL] = pin_map
         mem32[self._registers + _SHIFTCTRL] = _SHIFT_RIGHT | shift
         for _flip in range(2):  # changing the join empties both FIFOs

@@ -1,4 +1,4 @@
-"""The PWM behind the vertical offset."""
+"""The PWM behind the vertical offset, and a spare slice that counts clocks."""
 
 from machine import mem32
 
@@ -13,6 +13,8 @@ _DIV = _SLICE + 0x04
 _CTR = _SLICE + 0x08
 # CC and then TOP. Both take effect at the next wrap.
 LEVEL_AND_TOP = _SLICE + 0x0C
+_SPARE_SLICE = const(0x40050000)
+CLOCK_COUNT = const(_SPARE_SLICE + 0x08)
 _UNDIVIDED = const(1 << 4)
 _BOTH_OUTPUTS = const(0x10001)
 
@@ -29,5 +31,12 @@ def start(period: int) -> None:
     pins.drive(PINS["voffset"], pins.PWM)
 
 
+def start_clock_count() -> None:
+    mem32[_SPARE_SLICE + _DIV - _SLICE] = _UNDIVIDED
+    mem32[_SPARE_SLICE + LEVEL_AND_TOP + 4 - _SLICE] = 0xFFFF
+    mem32[_SPARE_SLICE] = 1
+
+
 def stop() -> None:
     mem32[_CSR] = 0
+    mem32[_SPARE_SLICE] = 0

@@ -22,13 +22,21 @@ _LOADER = const(0)
 _WORKER = const(1)
 BLOCK_BYTES = const(16)
 
+NEXT_BLOCK = dma.register(_LOADER, dma.READ_ADDR)
+# The destination and CTRL of a block that copies the address of the next.
+JUMP = NEXT_BLOCK, dma.control(_LOADER)
+
 
 def copy(words: list[int], destination: int) -> "Step":
     return words, destination, len(words), dma.control(_LOADER, dma.STEP_READ | dma.STEP_WRITE)
 
 
 def feed(words: list[int], fifo: int, request: int) -> "Step":
-    return words, fifo, len(words), dma.control(_LOADER, dma.STEP_READ, request)
+    return words, fifo, len(words), feed_ctrl(request)
+
+
+def feed_ctrl(request: int) -> int:
+    return dma.control(_LOADER, dma.STEP_READ, request)
 
 
 def feed_ring(address: int, size_bits: int, count: int, fifo: int, request: int) -> "Step":
@@ -56,7 +64,7 @@ class Entry:
         one_word = dma.control(_LOADER)
         ending: list[Step] = [
             (self.link, track.mailbox, 1, one_word),
-            (then.mailbox, dma.register(_LOADER, dma.READ_ADDR), 1, one_word),
+            (then.mailbox, NEXT_BLOCK, 1, one_word),
         ]
         data_offset = blocks_bytes + 4
         for index, (source, destination, count, ctrl) in enumerate(steps + ending):

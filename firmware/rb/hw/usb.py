@@ -25,5 +25,26 @@ def read_byte() -> int:
     return _received[0]
 
 
-def write_line(line: str) -> None:
-    sys.stdout.write(line + "\n")  # MicroPython sends LF as CRLF
+class Sender:
+    """Whole lines, in order."""
+
+    def __init__(self) -> None:
+        self._writable = select.poll()
+        self._writable.register(sys.stdout, select.POLLOUT)
+        self._unsent = ""
+
+    def send(self, line: str) -> None:
+        """For a reply: the host is reading, so this may wait."""
+        unsent, self._unsent = self._unsent, ""
+        sys.stdout.buffer.write((unsent + line + "\r\n").encode())
+
+    def offer(self, lines: list[str]) -> None:
+        """Takes what fits now. A full port blocks a write for half a second, and a poll vouches for one byte."""
+        while self._unsent or lines:
+            text = self._unsent or lines.pop(0) + "\r\n"
+            for index, letter in enumerate(text):
+                if not self._writable.poll(0):
+                    self._unsent = text[index:]
+                    return
+                sys.stdout.buffer.write(letter.encode())
+            self._unsent = ""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rasterbench import firmware_tables
+from rasterbench.bench.feed import Feed, Input, SwitchedOutput
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.trace import PinTrace, Wire
 from rasterbench.bench.video_output import DEFAULT_RATE_HZ, VideoOutput
@@ -20,6 +21,7 @@ WIRES = ("csync", "hdrive", "vtrig", "voffset", "shutter", "sync_in")
 _SPAN_S = 2e-3  # Small enough for its pin changes to stay in the processor's cache.
 _FRONT_PORCH_S = 1.5e-6
 _RESTART_PAUSE_S = 0.5e-3  # RESTART keeps the pins still for longer than this.
+_INPUT_AHEAD_S = 0.25  # Enough for any request, or a flash write, between two reads.
 _PIO_MACHINES = 4
 
 
@@ -33,14 +35,28 @@ class Capture:
 
 
 class Rig:
-    """Time zero is the start of the front porch before line 1 of field 1, with the settings in effect."""
+    """The settings hold from time zero: the first sample of `signal`, or the porch before line 1 of field 1.
 
-    def __init__(self, settings: Mapping[str, Value] | None = None, *, dma_delay_clocks: int = 0) -> None:
+    With a `signal` it has the full board, and `source` is `external` unless the settings say otherwise.
+    """
+
+    def __init__(
+        self,
+        settings: Mapping[str, Value] | None = None,
+        *,
+        signal: Input | None = None,
+        dma_delay_clocks: int = 0,
+    ) -> None:
         self.board = load_board()
         self.gpios: dict[str, int] = {name: getattr(self.board.pins, name) for name in WIRES}
         self.pico = VirtualPico(dma_delay_clocks=dma_delay_clocks)
+        self._feed: Feed | None = None
         try:
-            self._start(settings)
+            self._start({"source": "external", **(settings or {})} if signal else settings)
+            if signal:
+                self._zero_s = self._read_to_s = self.pico.chip.time_s
+                self._feed = Feed(signal, self.board, self.pico.chip)
+                self._play_ahead()
         except BaseException:
             self.close()
             raise
@@ -94,6 +110,17 @@ class Rig:
     def stalls(self) -> int:
         return self.pico.chip.stall_count
 
+    def _play_ahead(self) -> None:
+        if self._feed:
+            self._feed.forget_before(self._read_to_s - _SPAN_S)
+            self._feed.play_to(self.pico.chip.time_s + _INPUT_AHEAD_S)
+
+    def output(self, rate_hz: float, start_s: float) -> VideoOutput | SwitchedOutput:
+        """The circuit that gives the volts, for traces whose zero is `start_s` into the run."""
+        if self._feed:
+            return SwitchedOutput(self._feed, self.board, rate_hz, start_s)
+        return VideoOutput(self.board, rate_hz)
+
     def traces(self, duration_s: float) -> Iterator[PinTrace]:
         """The next stretch of the run, in consecutive pieces whose time starts at zero.
 
@@ -102,14 +129,15 @@ class Rig:
         zero_s, end_s = self._read_to_s, self._read_to_s + duration_s
         while self._read_to_s < end_s:
             if self._unread.end_s <= self._read_to_s:
-                self.pico.run(_SPAN_S)
+                self._play_ahead()
+                self.pico.run(min(_SPAN_S, end_s - self._read_to_s))
                 self._unread = self.pico.chip.take_trace()
             first_s, self._read_to_s = self._read_to_s, min(end_s, self._unread.end_s)
             yield self._unread.between(first_s, self._read_to_s).since(zero_s)
 
     def capture(self, duration_s: float, *, rate_hz: float | None = DEFAULT_RATE_HZ) -> Capture:
         """The next stretch of the run, whole. With no rate it has the pins alone."""
-        probes = Probes(self, rate_hz)
+        probes = Probes(self, self.elapsed_s, rate_hz)
         for trace in self.traces(duration_s):
             probes.write(trace)
         return probes.capture()
@@ -118,9 +146,9 @@ class Rig:
 class Probes:
     """Collects consecutive traces into a capture."""
 
-    def __init__(self, rig: Rig, rate_hz: float | None = DEFAULT_RATE_HZ) -> None:
+    def __init__(self, rig: Rig, start_s: float, rate_hz: float | None = DEFAULT_RATE_HZ) -> None:
         self._gpios = rig.gpios
-        self._output = VideoOutput(rig.board, rate_hz) if rate_hz else None
+        self._output = rig.output(rate_hz, start_s) if rate_hz else None
         self._volts = [np.empty(0, np.float32)]
         self._spans: dict[str, list[Wire]] = {name: [] for name in WIRES}
 

@@ -1,5 +1,6 @@
 """Runs the firmware, and saves what comes out."""
 
+import math
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -7,14 +8,19 @@ from pathlib import Path
 
 from PIL.Image import Image
 
+from rasterbench.bench.feed import CHUNK_S, Input
 from rasterbench.bench.monitor import Monitor
 from rasterbench.bench.rig import Probes, Rig
 from rasterbench.bench.trace import PinTrace
-from rasterbench.bench.video_output import DEFAULT_RATE_HZ, VideoOutput
+from rasterbench.bench.video_output import DEFAULT_RATE_HZ
 from rasterbench.bench.writers import PinWriter, WaveWriter
+from rasterbench.captures import CaptureFile, check_video, open_capture
 from rasterbench.device import Value
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
+
+_DEFAULT_FIELDS = 4
+_LONGEST_FIELD_S = 0.0205
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,8 @@ class Summary:
     duration_s: float
     stalls: int
     """How often a state machine that drives pins found its FIFO empty."""
+    status: dict[str, str]
+    """What the firmware reported at the end."""
 
 
 class _Screen:
@@ -30,8 +38,8 @@ class _Screen:
 
     def __init__(self, rig: Rig, duration_s: float) -> None:
         self._fields = max(rig.cycle_fields, 2)
-        self._from_s = max(duration_s - (self._fields + 1) * rig.field_s, 0)
-        self._probes = Probes(rig)
+        self._from_s = max(duration_s - (self._fields + 1) * _LONGEST_FIELD_S, 0)
+        self._probes = Probes(rig, self._from_s)
         # A monitor's owner sets its black level for the standard in use.
         self._monitor = Monitor(setup_ire=0 if rig.settings["standard"] == "ntsc-j" else None)
 
@@ -48,21 +56,32 @@ class _Screen:
 def simulate(
     settings: Mapping[str, Value] | None = None,
     *,
-    fields: int = 4,
+    input: PathName | CaptureFile | None = None,
+    fields: int | None = None,
     wave: PathName | None = None,
     pins: PathName | None = None,
     picture: PathName | None = None,
     rate_hz: int = DEFAULT_RATE_HZ,
     dac_bits: bool = False,
 ) -> Summary:
-    """Runs `fields` fields. `wave` gets the volts as WAV, `pins` a VCD, and `picture` the monitor as PNG."""
-    if fields < 1:
+    """Runs `fields` fields: by default four, or the whole of `input`, which goes to the input socket.
+
+    `wave` gets the volts as WAV, `pins` a VCD, and `picture` the monitor as PNG.
+    """
+    if fields is not None and fields < 1:
         raise RasterbenchError(f"Cannot run {fields} fields. Ask for 1 or more.")
-    _check_distinct(wave, pins, picture)
-    with Rig(settings) as rig, ExitStack() as files:
-        duration_s = fields * rig.field_s
+    capture = input if input is None or isinstance(input, CaptureFile) else open_capture(input)
+    _check_distinct(capture.path if capture else None, wave, pins, picture)
+    signal = None
+    if capture:
+        check_video(capture)
+        signal = Input(capture.chunks(math.ceil(CHUNK_S * capture.rate_hz)), capture.rate_hz)
+    with Rig(settings, signal=signal) as rig, ExitStack() as files:
+        duration_s = capture.duration_s if capture else (fields or _DEFAULT_FIELDS) * rig.field_s
+        if capture and fields:
+            duration_s = min(duration_s, fields * rig.field_s)
         if wave:
-            output = VideoOutput(rig.board, rate_hz)
+            output = rig.output(rate_hz, 0)
             wave_writer = WaveWriter(
                 files.enter_context(replacing(wave)), rate_hz, output.samples(duration_s)
             )
@@ -83,7 +102,8 @@ def simulate(
 
         if picture:
             screen.photograph().save(picture_file, "PNG")
-        return Summary(fields, duration_s, rig.stalls)
+        status = dict(pair.split("=") for pair in rig.pico.request("STATUS").split()[1:])
+        return Summary(round(duration_s / rig.field_s), duration_s, rig.stalls, status)
 
 
 def _check_distinct(*names: PathName | None) -> None:

@@ -1,6 +1,7 @@
 """Commands that run the firmware on the virtual bench."""
 
 import signal
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -44,13 +45,18 @@ def simulate(
     assignments: Annotated[
         list[str] | None, typer.Argument(metavar="KEY=VALUE", help="Settings, as for `set`.")
     ] = None,
-    fields: Annotated[int, typer.Option(metavar="N", min=1, help="How many fields to run.")] = 4,
+    input: Annotated[Path | None, typer.Option(metavar="IN.wav", help="Play this into the input.")] = None,
+    fields: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Fields to run. Default: 4, or all of --input.")
+    ] = None,
     wave: Annotated[Path | None, typer.Option(metavar="OUT.wav", help="Save the output, in volts.")] = None,
     pins: Annotated[Path | None, typer.Option(metavar="OUT.vcd", help="Save the sync pins.")] = None,
     picture: Annotated[
         Path | None, typer.Option(metavar="OUT.png", help="Save the monitor's picture.")
     ] = None,
     rate: Annotated[int, typer.Option(metavar="HZ", min=1, help="The sample rate of --wave.")] = 39_375_000,
+    channel: Annotated[int | None, typer.Option(metavar="N", help="The channel of --input, from 1.")] = None,
+    volts_per_unit: Annotated[float | None, typer.Option(metavar="V", help="The scale of --input.")] = None,
     dac_bits: Annotated[bool, typer.Option("--dac-bits", help="Add the DAC's pins to --pins.")] = False,
 ) -> None:
     """Run the firmware on a virtual Pico, and save what comes out.
@@ -60,11 +66,27 @@ def simulate(
     settings = parse_assignments(assignments or [])
     require_sim("simulate")
     from rasterbench.bench.simulate import simulate as run
+    from rasterbench.captures import check_video, has_sync, open_capture
 
+    capture = None
+    if input:
+        capture = open_capture(input, channel=channel, volts_per_unit=volts_per_unit)
+        check_video(capture)
+        if not has_sync(capture):
+            print(f"Warning: {input} has no video sync, so the output will run free.", file=sys.stderr)
     summary = run(
-        settings, fields=fields, wave=wave, pins=pins, picture=picture, rate_hz=rate, dac_bits=dac_bits
+        settings,
+        input=capture,
+        fields=fields,
+        wave=wave,
+        pins=pins,
+        picture=picture,
+        rate_hz=rate,
+        dac_bits=dac_bits,
     )
     print(f"Fields: {summary.fields} ({summary.duration_s * 1e3:.2f} ms). FIFO stalls: {summary.stalls}.")
+    if input:
+        print("Status:", *(f"{key}={value}" for key, value in summary.status.items()))
     for path in filter(None, (wave, pins, picture)):
         print(f"Wrote {path}")
 

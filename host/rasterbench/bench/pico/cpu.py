@@ -19,6 +19,12 @@ class Cpu:
         """Raised in the firmware the next time that it spends or waits."""
         self.waits_for_ever = False
         """The firmware has nothing to do until the serial port gets a byte."""
+        self.owed = [0]
+        """Clocks that viper code has run and the chip has not. A list, so that compiled code can add to it."""
+        self.interrupt: Callable[[], None] | None = None
+        """Runs while an interrupt line is asserted."""
+        self.in_interrupt = False
+        self.longest_interrupt_clocks = 0
         self._deadline_s = 0.0
         self._enough: Callable[[], bool] = lambda: False
         self._failure: BaseException | None = None
@@ -48,11 +54,16 @@ class Cpu:
     # The firmware's side.
 
     def spend(self, clocks: int) -> None:
+        clocks, self.owed[0] = clocks + self.owed[0], 0
+        if self.in_interrupt:
+            self.guarded(self.chip.run, clocks)
+            return
         while clocks > 0:
             clocks -= self._advance(clocks)
 
     def wait(self, ready: Callable[[], bool], timeout_s: float = math.inf) -> bool:
         """Idles until `ready`, which only the caller can make true, or for the timeout."""
+        self.spend(0)
         end_s = self.chip.time_s + timeout_s
         try:
             while not ready() and self.chip.time_s < end_s:
@@ -73,7 +84,16 @@ class Cpu:
             raise _PowerOff
         while self.chip.time_s >= self._deadline_s:
             self._hand_back()
-        return self.guarded(self.chip.run, min(clocks, self._clocks_to(self._deadline_s)))
+        wanted = min(clocks, self._clocks_to(self._deadline_s))
+        done = self.guarded(self.chip.run, wanted, bool(self.interrupt))
+        if done < wanted and self.interrupt:
+            self.in_interrupt = True
+            try:
+                self.interrupt()
+                self.spend(0)
+            finally:
+                self.in_interrupt = False
+        return done
 
     def guarded(self, access: Callable[..., int | None], *arguments: int) -> int:
         """A fault of the chip ends the run. The firmware must not be able to catch it."""

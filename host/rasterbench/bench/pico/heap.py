@@ -1,8 +1,9 @@
 """Gives the firmware's buffers addresses in SRAM, for as long as they live."""
 
-from bisect import insort
+import weakref
+from bisect import bisect, insort
 
-from rasterbench.bench.chip import Chip
+from rasterbench.bench.chip import Chip, ChipFault
 
 # Stock MicroPython's heap, less what it uses before main.py.
 _START = 0x20006000
@@ -26,6 +27,7 @@ class Heap:
         self._chip = chip
         self._spans: list[tuple[int, int]] = []
         self._freed: list[int] = []
+        self._buffers: dict[int, weakref.ref[HeapBytes]] = {}
 
     def address_of(self, buffer: object) -> int:
         if not isinstance(buffer, HeapBytes):
@@ -33,8 +35,17 @@ class Heap:
         if not buffer.heap:
             buffer.address = self._place(-(-len(buffer) // _BLOCK_BYTES) * _BLOCK_BYTES)
             buffer.heap = self
+            self._buffers[buffer.address] = weakref.ref(buffer)
             self._chip.attach(buffer.address, buffer)
         return buffer.address
+
+    def view(self, address: int) -> memoryview:
+        """The bytes from this address to the end of its buffer."""
+        start, end = self._spans[max(bisect(self._spans, (address, _END)) - 1, 0)] if self._spans else (0, 0)
+        buffer = self._buffers[start]() if start <= address < end else None
+        if buffer is None:
+            raise ChipFault(f"viper code used {address:#010x}, outside every live buffer")
+        return memoryview(buffer)[address - start :]
 
     def free(self, address: int) -> None:
         self._chip.detach(address)

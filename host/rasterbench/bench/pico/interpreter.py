@@ -2,29 +2,39 @@
 
 import __future__
 
+import ast
 import builtins
 import functools
 from collections.abc import Mapping, Sequence
 from types import CodeType, ModuleType
 from typing import Any
 
+from . import viper
 from .heap import HeapBytes
 
 
 @functools.cache
 def _compiled(path: str, source: str) -> CodeType:
     # MicroPython never evaluates annotations.
-    code: CodeType = compile(source, path, "exec", __future__.annotations.compiler_flag, dont_inherit=True)
+    code: CodeType = compile(
+        viper.translate(ast.parse(source, path)),
+        path,
+        "exec",
+        __future__.annotations.compiler_flag,
+        dont_inherit=True,
+    )
     return code
 
 
 class Interpreter:
     """MicroPython's state from one soft reset to the next."""
 
-    def __init__(self, files: Mapping[str, str], built_in: Mapping[str, Any]) -> None:
+    def __init__(
+        self, files: Mapping[str, str], built_in: Mapping[str, Any], names: Mapping[str, Any]
+    ) -> None:
         self._files = files
         self.modules = dict(built_in)
-        self._builtins = {**vars(builtins), "__import__": self._import, "bytearray": HeapBytes}
+        self._builtins = {**vars(builtins), "__import__": self._import, "bytearray": HeapBytes, **names}
 
     def run(self, path: str, name: str = "__main__") -> ModuleType:
         module = self.modules[name] = ModuleType(name)

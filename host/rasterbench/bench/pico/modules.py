@@ -9,11 +9,12 @@ from typing import Any
 
 from .cpu import Cpu
 from .heap import Heap
+from .interrupts import PioInterrupt
 from .machine import Machine
 from .usb import UsbSerial
 
 _TICKS_PERIOD = 1 << 30
-_POLLIN = 1
+_POLLIN, _POLLOUT = 1, 4
 
 
 def _part_of(module: object, names: str) -> SimpleNamespace:
@@ -31,7 +32,7 @@ def _utime(cpu: Cpu) -> SimpleNamespace:
 
 
 class _Poll:
-    """For standard input alone."""
+    """For standard input or output, one at a time."""
 
     def __init__(self, usb: UsbSerial) -> None:
         self._usb = usb
@@ -40,7 +41,10 @@ class _Poll:
         self._registered = stream, events
 
     def poll(self, timeout_ms: int) -> list[tuple[object, int]]:
-        ready = self._usb.wait_for_input(math.inf if timeout_ms < 0 else timeout_ms / 1000)
+        if self._registered[1] == _POLLOUT:
+            ready = self._usb.writable()
+        else:
+            ready = self._usb.wait_for_input(math.inf if timeout_ms < 0 else timeout_ms / 1000)
         return [self._registered] if ready else []
 
 
@@ -51,10 +55,12 @@ def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial) -> dict[str, Any]:
         "machine": Machine(cpu),
         "math": _part_of(math, "atan2 ceil cos exp floor log pi radians sin sqrt"),
         "micropython": SimpleNamespace(const=lambda value: value, viper=lambda function: function),
-        "select": SimpleNamespace(poll=lambda: _Poll(usb), POLLIN=_POLLIN),
+        "rp2": SimpleNamespace(PIO=lambda block: PioInterrupt(cpu, usb, block)),
+        "select": SimpleNamespace(poll=lambda: _Poll(usb), POLLIN=_POLLIN, POLLOUT=_POLLOUT),
         "struct": _part_of(struct, "pack pack_into unpack unpack_from"),
         "sys": SimpleNamespace(
-            stdin=SimpleNamespace(buffer=_part_of(usb, "readinto")), stdout=_part_of(usb, "write")
+            stdin=SimpleNamespace(buffer=_part_of(usb, "readinto")),
+            stdout=SimpleNamespace(write=usb.write, buffer=SimpleNamespace(write=usb.write_bytes)),
         ),
         "uctypes": SimpleNamespace(addressof=heap.address_of),
         "utime": _utime(cpu),

@@ -15,6 +15,7 @@ from .cpu import Cpu
 from .heap import Heap
 from .interpreter import Interpreter
 from .modules import built_in_modules
+from .pointers import Pointers
 from .usb import UsbSerial
 
 _REPLY_WITHIN_S = 5.0
@@ -48,6 +49,10 @@ class VirtualPico:
         """The firmware will do nothing more until it is sent a byte."""
         return self._usb.starved and self._cpu.waits_for_ever
 
+    @property
+    def longest_interrupt_clocks(self) -> int:
+        return self._cpu.longest_interrupt_clocks
+
     def run(self, seconds: float) -> None:
         self._cpu.run(seconds)
 
@@ -59,6 +64,10 @@ class VirtualPico:
     def hold_cpu(self, seconds: float) -> None:
         """Lets the chip run on without its processor, as it does during a flash write."""
         self.chip.run(round(seconds * self.chip.sys_hz))
+
+    def stop_reading(self, stopped: bool = True) -> None:
+        """Acts as a host that keeps the port open and takes nothing from it."""
+        self._usb.reading = not stopped
 
     def fail(self, error: Exception) -> None:
         """Raises an exception in the firmware, wherever it is."""
@@ -92,7 +101,9 @@ class VirtualPico:
             repl.prompt_until_reset(self._usb)
 
     def _run_main(self) -> None:
-        interpreter = Interpreter(self._files, built_in_modules(self._cpu, self._heap, self._usb))
+        self._cpu.interrupt = None
+        modules = built_in_modules(self._cpu, self._heap, self._usb)
+        interpreter = Interpreter(self._files, modules, Pointers(self._cpu, self._heap).names())
         try:
             interpreter.run("main.py")
         except (Exception, KeyboardInterrupt) as error:

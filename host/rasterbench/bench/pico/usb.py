@@ -6,6 +6,8 @@ from .cpu import Cpu
 
 _CTRL_C = 3
 _CLOCKS_A_BYTE = 3000
+_SEND_BUFFER_BYTES = 256
+_SEND_TIMEOUT_S = 0.5
 
 
 class UsbSerial:
@@ -13,6 +15,8 @@ class UsbSerial:
         self._cpu = cpu
         self._received: deque[int] = deque()
         self.sent = bytearray()
+        self.reading = True
+        """The host takes what is sent."""
         self.starved = False
         """The firmware is waiting for a byte, and there is none."""
 
@@ -27,7 +31,7 @@ class UsbSerial:
             self.starved = False
 
     def wait_for_input(self, timeout_s: float = float("inf")) -> bool:
-        self.starved = not self._received
+        self.starved = not self._received and timeout_s > 0
         try:
             return self._cpu.wait(lambda: bool(self._received), timeout_s)
         finally:
@@ -43,6 +47,18 @@ class UsbSerial:
             buffer[index] = self.read_byte()
         return len(buffer)
 
+    def writable(self) -> bool:
+        return self.reading or len(self.sent) < _SEND_BUFFER_BYTES
+
+    def write_bytes(self, data: bytes) -> int:
+        """With no reader, what does not fit is dropped after a wait."""
+        if not self.reading and len(self.sent) + len(data) > _SEND_BUFFER_BYTES:
+            self._cpu.wait(lambda: self.reading, _SEND_TIMEOUT_S)
+        if not self.reading:
+            data = data[: max(_SEND_BUFFER_BYTES - len(self.sent), 0)]
+        self.sent += data
+        return len(data)
+
     def write(self, text: str) -> int:
-        self.sent += text.replace("\n", "\r\n").encode()
+        self.write_bytes(text.replace("\n", "\r\n").encode())
         return len(text)

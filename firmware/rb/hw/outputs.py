@@ -1,0 +1,43 @@
+"""The clock, the pins and the two state machines that every mode has."""
+
+from micropython import const
+from rb import TYPE_CHECKING
+from rb.built import PINS
+from rb.hw import clock, pio, pwm
+from rb.offset import REST_PERIOD
+
+if TYPE_CHECKING:
+    from rb.standards import Timing
+
+SAMPLES = pio.Machine(0, 0)
+SYNC = pio.Machine(0, 1)
+_DAC_BITS = const(8)
+
+
+def start(
+    system_hz: int, timing: "Timing", rest_word: int, sync_pins: int, first_pin: int = PINS["csync"]
+) -> int:
+    """Leaves the DAC at rest and SYNC ready. Returns the next free address of PIO 0.
+
+    The sync words set `sync_pins` pins, from `first_pin` up.
+    """
+    clock.set_hz(system_hz)
+    for bit in range(_DAC_BITS):
+        SAMPLES.claim(PINS["dac"] + bit)
+    # With the gate high, the full board passes the Pico's own signal.
+    for name in ("csync", "gate"):
+        SYNC.claim(PINS[name], 1)
+    for name in ("csync_trim", "hdrive", "clamp", "vtrig", "shutter"):
+        SYNC.claim(PINS[name])
+
+    # The last sample also lasts through the `out pc`.
+    first, second, third = timing.sample_ticks
+    delays = (first - 1, second - 1, third - 2)
+    free = SAMPLES.load(
+        "samples", 0, pio.AUTOPULL | pio.JOIN_TX, pio.out_pins(PINS["dac"], _DAC_BITS), delays
+    )
+    free = SYNC.load("sync", free, pio.AUTOPULL, pio.out_pins(first_pin, sync_pins))
+    SAMPLES.put(rest_word)
+    SAMPLES.enable()
+    pwm.start(REST_PERIOD)
+    return free

@@ -1,0 +1,45 @@
+"""Keeps one mode running, as the settings choose."""
+
+import gc
+
+from rb import TYPE_CHECKING
+from rb.canvas import row_bytes
+from rb.generator import Generator, modulator
+from rb.hw import halt
+from rb.hw.memory import Buffer
+from rb.standards import STANDARDS
+
+if TYPE_CHECKING:
+    from rb.lock.processor import Processor
+    from rb.settings import Settings
+
+
+class Instrument:
+    def __init__(self, settings: "Settings") -> None:
+        self.settings = settings
+        # Taken once, while the heap is still in one piece.
+        self._arena = Buffer(max(each.timing.height * row_bytes(each.timing) for each in STANDARDS.values()))
+        self.mode: Generator | Processor = Generator(self._arena, settings)
+
+    def restart(self) -> None:
+        """Starts the signal afresh, at line 1 of field 1."""
+        halt.halt()
+        del self.mode
+        gc.collect()
+        if self.settings["source"] == "external":
+            # Loaded on first use, which keeps the start quick.
+            from rb.lock.processor import Processor
+
+            self.mode = Processor(self._arena, self.settings)
+        else:
+            self.mode = Generator(self._arena, self.settings)
+        self.mode.start(self.settings, modulator(self.settings).blank_code)
+
+    def apply(self, settings: "Settings") -> None:
+        """Returns once the new settings are on the screen."""
+        differ = {key for key in settings if settings[key] != self.settings[key]}
+        self.settings = settings
+        if "source" in differ or any(key in differ for key in self.mode.RESTART_KEYS):
+            self.restart()
+        elif differ:
+            self.mode.apply(settings, differ)

@@ -1,0 +1,97 @@
+"""The line interrupt: one line's edges in, and the line after next out."""
+
+import micropython
+from micropython import const
+from rb import TYPE_CHECKING
+from rb.lock import pll, separator, slots
+from rb.lock.countdown import count
+from rb.lock.pll import track
+from rb.lock.separator import separate
+from rb.lock.slots import write
+
+if TYPE_CHECKING:
+    from viper import ptr32
+
+    from rb.hw.memory import Words
+
+WORDS = const(14)
+LINE_TIME = const(0)  # DMA writes it
+_LAST_LINE_TIME = const(1)
+_CLOCK = const(2)  # the addresses of three registers
+_EDGE_POINTER = const(3)
+_BLOCK_POINTER = const(4)
+_SEPARATOR = const(5)
+_PLL = const(6)
+_COUNTDOWN = const(7)
+_SLOTS = const(8)
+_BLANKING = const(9)  # bit n: the line planned n calls ago is in the vertical interval
+_SYNC_OFFSET = const(10)
+_LATE_LINES = const(11)
+
+_EARLIEST = const(1000)
+_LATEST = const(5500)
+_SHORTEST = const(9000)
+_LONGEST = const(11000)
+_MOST_SYNC_OFFSET = const(1200)
+
+_state = 0
+
+
+def start(
+    state: "Words", registers: tuple[int, int, int], stages: "tuple[Words, Words, Words, Words]"
+) -> None:
+    global _state
+    _state = state.address
+    for index, address in enumerate(registers + tuple(stage.address for stage in stages)):
+        state[_CLOCK + index] = address
+    state[_LATE_LINES] = -1  # The first interrupt has none before it.
+
+
+def late_lines(state: "Words") -> int:
+    return max(state[_LATE_LINES], 0)
+
+
+@micropython.viper
+def on_line(_pio: object) -> int:
+    state = ptr32(int(_state))
+    line_time = state[LINE_TIME]
+    block = ptr32(state[_BLOCK_POINTER])[0]
+    age = (ptr32(state[_CLOCK])[0] - line_time) & 65535
+    if age < _EARLIEST or age > _LATEST:
+        return 0  # DMA might meet a half-written slot. The last frame's slot will do.
+    head = (ptr32(state[_EDGE_POINTER])[0] >> 2) & 63
+    elapsed = (line_time - state[_LAST_LINE_TIME]) & 65535
+    state[_LAST_LINE_TIME] = line_time
+
+    # The first word of each stage is public: the next block, the phase, and the next trigger.
+    output = ptr32(state[_SLOTS])
+    phase = ptr32(state[_PLL])
+    trigger = ptr32(state[_COUNTDOWN])
+    if block != output[0] or elapsed < _SHORTEST or elapsed > _LONGEST:
+        state[_LATE_LINES] += 1
+        trigger[0] = int(slots.resume(state[_SLOTS], block))
+        elapsed = int(pll.resume(state[_PLL]))
+        pulse = int(separator.resume(state[_SEPARATOR], head))
+    else:
+        blanking = state[_BLANKING] & 14
+        pulse = int(separate(state[_SEPARATOR], head, line_time, elapsed, phase[0] >> 16, blanking))
+    line = int(track(state[_PLL], pulse, elapsed))
+
+    sync_age = -1
+    if pulse & 1024:
+        # Counting from where the last one began keeps a sync near a quarter line from changing sides.
+        age = (phase[0] >> 16) - (pulse >> 12) + 65536
+        half = elapsed >> 1
+        sync_age = (age - state[_SYNC_OFFSET] + (half >> 1)) // half
+        age -= sync_age * half
+        if age > _MOST_SYNC_OFFSET:
+            age = _MOST_SYNC_OFFSET
+        elif age < 0 - _MOST_SYNC_OFFSET:
+            age = 0 - _MOST_SYNC_OFFSET
+        state[_SYNC_OFFSET] = age
+    interval = int(count(state[_COUNTDOWN], sync_age, line & 1))
+    state[_BLANKING] <<= 1
+    if interval or output[1]:
+        state[_BLANKING] |= 1
+    write(state[_SLOTS], line, interval, trigger[0])
+    return 0

@@ -1,0 +1,124 @@
+"""The mode `source=external`: sets the line interrupt's stages up, and reports on them."""
+
+import utime
+
+from micropython import const
+from rb import TYPE_CHECKING, plan
+from rb.built import INPUT_DELAY_S
+from rb.hw import capture, dma, outputs, pwm, script
+from rb.hw.memory import Buffer, Words
+from rb.lock import countdown, jitter, line, pll, separator, slots, templates, timebase
+from rb.picture import rest_word
+from rb.standards import LOCK_HZ, STANDARDS
+
+if TYPE_CHECKING:
+    from rb.settings import Settings
+
+_STAGES = (line, separator, pll, countdown, slots, jitter)
+_TEMPLATES_OFFSET = slots.SLOTS * (slots.BLOCK_BYTES + slots.DATA_BYTES)
+_LOG_OFFSET = _TEMPLATES_OFFSET + 2 * templates.SET_BYTES
+_RING_BYTES = const(256)
+_STATUS_LINES = const(1050)
+_SETTLING_LINES = const(64)
+_A_FIELD_MS = const(21)
+
+
+class Processor:
+    """The frame buffer is idle in this mode, so the slots, templates and log take its place."""
+
+    RESTART_KEYS = ("standard", "scan")
+
+    def __init__(self, arena: Buffer, settings: "Settings") -> None:
+        self._arena = arena
+        self._timing = STANDARDS[settings["standard"]].timing
+        self._free_length = round(self._timing.line_ticks / self._timing.tick_hz * LOCK_HZ)
+        self._free_half_lines = self._timing.field_half_lines(settings["scan"] == "interlaced")
+        self._memory = Buffer(_RING_BYTES + 4 + 4 * sum(stage.WORDS for stage in _STAGES), align=_RING_BYTES)
+        states = []
+        address = self._memory.address + _RING_BYTES + 4
+        for stage in _STAGES:
+            states.append(Words(address))
+            address += 4 * stage.WORDS
+        self._line, self._separator, self._pll, self._countdown, self._slots, self._jitter = states
+        self._template_set = 0
+        self.tick_hz = LOCK_HZ
+
+    def start(self, settings: "Settings", blank_code: int) -> None:
+        timing, ring, blocks = self._timing, self._memory.address, self._arena.address
+        delay = capture.FILTER_CLOCKS + round(INPUT_DELAY_S * LOCK_HZ)
+        separator.start(self._separator, ring)
+        pll.start(self._pll, self._free_length, delay, self._arena.address + _LOG_OFFSET)
+        countdown.start(self._countdown, self._free_half_lines, timing.pulses_a_group)
+        feed_ctrl = script.feed_ctrl(outputs.SYNC.tx_request)
+        slots.start(self._slots, blocks, outputs.SYNC.tx_fifo, feed_ctrl, script.JUMP, pwm.LEVEL_AND_TOP)
+        slots.shape(self._slots, timing.high_bits, round(timing.sync_ticks / timing.tick_hz * LOCK_HZ))
+        registers = pwm.CLOCK_COUNT, capture.EDGE_POINTER, script.NEXT_BLOCK
+        line.start(self._line, registers, (self._separator, self._pll, self._countdown, self._slots))
+        self._configure(settings, set(settings))
+        self._fill_free_running()
+
+        free = outputs.start(LOCK_HZ, timing, rest_word(blank_code), slots.PINS)
+        dma.outrank_cpu()
+        capture.start(free, ring, self._line.address + 4 * line.LINE_TIME, ring + _RING_BYTES, line.on_line)
+        script.start(blocks)
+        outputs.SYNC.enable()
+
+    def _fill_free_running(self) -> None:
+        """Writes the list to its end and round again, so that every slot leads back to the first."""
+        idle = self._free_length << 9 | 256
+        for _ in range(slots.SLOTS):
+            slots.write(self._slots.address, idle, 0, 100)
+        self._slots[slots.NEXT_BLOCK] = self._arena.address
+        for _ in range(self._free_half_lines + 1):
+            interval = countdown.count(self._countdown.address, -1, 0)
+            slots.write(self._slots.address, idle, interval, self._countdown[countdown.NEXT_TRIGGER])
+
+    def apply(self, settings: "Settings", differ: set[str]) -> None:
+        self._configure(settings, differ)
+        utime.sleep_ms(_A_FIELD_MS)
+
+    def _configure(self, settings: "Settings", differ: set[str]) -> None:
+        if "vertical" in differ:
+            countdown.choose(self._countdown, settings["vertical"], self._timing.lines_a_frame)
+        jitter.tune(self._jitter, settings, self._free_length / LOCK_HZ)
+        pll.use_corrector(self._pll, self._jitter.address if settings["jitter.enabled"] else 0)
+        if any(key in differ for key in plan.KEYS):
+            self._template_set ^= 1
+            offset = _TEMPLATES_OFFSET + self._template_set * templates.SET_BYTES
+            fields, moved = templates.build(self._arena, offset, self._timing, settings)
+            slots.use_templates(self._slots, self._arena.address + offset, fields, moved)
+
+    def _recent(self) -> tuple[int, int, int]:
+        """The first of the source's last lines in the log, their number, and their clocks."""
+        logged = pll.counts(self._pll)[2]
+        lines = min(logged - _SETTLING_LINES, _STATUS_LINES)
+        if lines < 1 or not pll.locked(self._pll):
+            return 0, 1, self._free_length
+        first = (logged - lines) % pll.LOG_LINES
+        return first, lines, timebase.total_clocks(self._arena.address + _LOG_OFFSET, first, lines)
+
+    def _half_lines(self) -> float:
+        return sum(countdown.source_fields(self._countdown)) / 2 or self._free_half_lines
+
+    def field_ticks(self) -> int:
+        _, lines, clocks = self._recent()
+        return round(clocks / lines * self._half_lines() / 2)
+
+    def state(self) -> tuple[bool, float, bool, int, int]:
+        """Lock, lines a field, interlace, losses and resets: quick to read, and each change is an event."""
+        last, before = countdown.source_fields(self._countdown)
+        losses = pll.counts(self._pll)[1]
+        locked = pll.locked(self._pll) and last > 0
+        return locked, (last + before) / 4, bool(last & before & 1), losses, countdown.resets(self._countdown)
+
+    def measurements(self) -> dict[str, float]:
+        first, lines, clocks = self._recent()
+        span = timebase.error_span_clocks(self._arena.address + _LOG_OFFSET, first, lines, clocks)
+        return {
+            "line_hz": LOCK_HZ / clocks * lines,
+            "jitter_ns": round(span * 1e9 / LOCK_HZ) if lines > 1 else 0,
+            "false_pulses": separator.false_pulses(self._separator),
+            "missed_pulses": pll.counts(self._pll)[0],
+            "limited": jitter.limited(self._jitter),
+            "late": line.late_lines(self._line),
+        }

@@ -1,0 +1,175 @@
+"""The output lines, as a closed DMA list with one slot for each. Left alone, it replays the last frame."""
+
+import micropython
+from micropython import const
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from viper import ptr32
+
+    from rb.hw.memory import Words
+
+WORDS = const(24)
+SLOTS = const(700)
+# A slot is a control block, and elsewhere seven words for pio/sync.pio and one that notes the field's state.
+BLOCK_BYTES = const(16)
+DATA_BYTES = const(32)
+LINE_WORDS = const(7)
+
+NEXT_BLOCK = const(0)
+PLAYING = const(1)  # the template's next line, or 0
+_FIRST_BLOCK = const(2)
+_DATA = const(3)
+_FIFO = const(4)
+_FEED_CTRL = const(5)
+_JUMP = const(6)  # four words
+_TEMPLATES = const(10)  # address | 1 if they move the fields
+_CYCLE = const(11)
+_FIELD = const(12)
+_SECOND_FIELD = const(13)
+_SHIFT = const(14)
+_PWM = const(15)
+_HIGH = const(16)
+_SYNC_TICKS = const(17)
+
+# A template is the two words of the offset PWM, then its lines. Each word of a line is where it ends,
+# in 65536ths of the line, << 8 | the pins. Bit 7 marks the last word of all.
+TEMPLATE_LINES = const(10)
+TEMPLATE_BYTES = const(4 * (2 + TEMPLATE_LINES * LINE_WORDS))
+LAST_WORD = const(128)
+
+PINS = const(6)
+HDRIVE = const(4)
+GATE = const(8)
+_CLAMP = const(16)
+VTRIG = const(32)
+_CUE_LINE = const(128)
+_WORD_TICKS = const(7)
+
+# From the source's sync at the switch: -0.8, 5.25, 8 and 9 us. The csync pin leads that by 15 clocks.
+_GATE_LEAD = const(111)
+_GATE_END = const(842)
+_CLAMP_START = const(1275)
+_CLAMP_END = const(1432)
+_FILLER = const(1000)
+
+
+def start(state: "Words", blocks: int, fifo: int, feed_ctrl: int, jump: tuple[int, int], pwm: int) -> None:
+    """`jump` is the destination and CTRL of a block that restarts the list."""
+    state[_FIRST_BLOCK] = state[NEXT_BLOCK] = blocks
+    state[_DATA] = blocks + SLOTS * BLOCK_BYTES
+    state[_FIFO], state[_FEED_CTRL], state[_PWM] = fifo, feed_ctrl, pwm
+    for index, word in enumerate((state.address + 4 * _FIRST_BLOCK, jump[0], 1, jump[1])):
+        state[_JUMP + index] = word
+    state[_SHIFT] = 128
+
+
+def shape(state: "Words", high_bits: int, sync_ticks: int) -> None:
+    state[_HIGH], state[_SYNC_TICKS] = high_bits, sync_ticks
+
+
+def use_templates(state: "Words", address: int, fields: int, moved: bool) -> None:
+    """In an order that is safe at any moment: every set has a field 0."""
+    state[_CYCLE] = 0
+    state[_TEMPLATES] = address | moved
+    state[_CYCLE] = fields
+
+
+@micropython.viper
+def resume(state: ptr32, block: int) -> int:
+    """After lost interrupts, takes up the field where the replay is. Returns the half lines to its trigger."""
+    slot = ptr32(state[_DATA] + ((block - state[_FIRST_BLOCK] - BLOCK_BYTES) << 1))
+    note = slot[LINE_WORDS]
+    state[NEXT_BLOCK] = block
+    state[_SECOND_FIELD] = (note >> 11) & 1
+    state[PLAYING] = 0
+    if note >> 12:
+        state[PLAYING] = (note >> 12) + state[_DATA]
+    return note & 2047
+
+
+@micropython.viper
+def write(state: ptr32, line: int, interval: int, to_trigger: int) -> int:
+    """Fills the next slot. `line` is the PLL's result, and `interval` the countdown's."""
+    address = state[NEXT_BLOCK]
+    first = state[_FIRST_BLOCK]
+    restart = address - first >= (SLOTS - 1) * BLOCK_BYTES
+    playing = state[PLAYING]
+    if interval:
+        state[_SECOND_FIELD] ^= 1
+        if not state[_SECOND_FIELD]:
+            restart = True
+        templates = state[_TEMPLATES]
+        mid_line = (interval >> 1) & 1
+        field = state[_FIELD] + 1
+        if interval & 4:
+            field += (field ^ mid_line) & 1  # The cycle starts on a field that starts with a line.
+        elif templates & 1:
+            mid_line = 0
+        if field >= state[_CYCLE]:
+            field &= 1
+        state[_FIELD] = field
+        playing = (templates & -2) + ((field << 1) + mid_line) * TEMPLATE_BYTES
+        source = ptr32(playing)
+        block = ptr32(state[_PWM])
+        block[0] = source[0]
+        block[1] = source[1]
+        playing += 8 + (interval >> 3) * (4 * LINE_WORDS)
+
+    block = ptr32(address)
+    if restart and address != first:
+        block[0] = state[_JUMP]
+        block[1] = state[_JUMP + 1]
+        block[2] = state[_JUMP + 2]
+        block[3] = state[_JUMP + 3]
+        address = first
+        block = ptr32(first)
+    state[NEXT_BLOCK] = address + BLOCK_BYTES
+    address = state[_DATA] + ((address - first) << 1)
+    block[0] = address
+    block[1] = state[_FIFO]
+    block[2] = LINE_WORDS
+    block[3] = state[_FEED_CTRL]
+
+    words = ptr32(address)
+    length = line >> 9
+    shift = (line >> 1) & 255
+    if playing:
+        source = ptr32(playing)
+        index = 0
+        begin = _WORD_TICKS
+        word = 0
+        while index < LINE_WORDS:
+            word = source[index]
+            end = ((word >> 8) * length + 32768) >> 16
+            words[index] = (end - begin) << 8 | (word & 63)
+            begin = end + _WORD_TICKS
+            index += 1
+        playing += 4 * LINE_WORDS
+        if word & LAST_WORD:
+            playing = 0
+    else:
+        # The switch and the clamp keep to the source, wherever the jitter shift puts the sync.
+        gated = state[_HIGH] | GATE
+        picture = gated
+        clamp = gated
+        if line & 1:
+            picture = state[_HIGH]
+            clamp = picture | _CLAMP
+        early = 128 - state[_SHIFT]
+        lead = _GATE_LEAD - 128 + shift
+        words[0] = (state[_SYNC_TICKS] - _WORD_TICKS) << 8 | (HDRIVE | GATE)
+        words[1] = (early - state[_SYNC_TICKS] + (_GATE_END - _WORD_TICKS)) << 8 | gated
+        words[2] = ((_CLAMP_START - _GATE_END - _WORD_TICKS) << 8) | picture
+        words[3] = ((_CLAMP_END - _CLAMP_START - _WORD_TICKS) << 8) | clamp
+        words[4] = ((_FILLER - _WORD_TICKS) << 8) | picture
+        words[5] = (length - early - lead - (_CLAMP_END + _FILLER + _WORD_TICKS)) << 8 | picture
+        words[6] = (lead - _WORD_TICKS) << 8 | gated
+    words[0] += _CUE_LINE - 256  # A cue takes a tick.
+    state[_SHIFT] = shift
+    state[PLAYING] = playing
+    note = state[_SECOND_FIELD] << 11 | to_trigger
+    if playing:
+        note |= (playing - state[_DATA]) << 12
+    words[LINE_WORDS] = note
+    return 0

@@ -1,0 +1,84 @@
+"""Plays a signal into the full board: through the slicer to the Pico, and through the switch to the monitor."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rasterbench.bench.chip import Chip
+from rasterbench.bench.passthrough import TAPS, PassThrough
+from rasterbench.bench.trace import PinTrace
+from rasterbench.bench.video_input import Slicer
+from rasterbench.board import Board
+
+Volts = NDArray[np.float32]
+CHUNK_S = 2e-3
+
+
+@dataclass(frozen=True)
+class Input:
+    """A signal at the input socket, in consecutive chunks of any length. It can be played once."""
+
+    chunks: Iterable[Volts]
+    rate_hz: float
+
+    @classmethod
+    def of(cls, volts: Volts, rate_hz: float) -> Self:
+        return cls([volts], rate_hz)
+
+
+class Feed:
+    """The first sample plays at the chip's present time."""
+
+    def __init__(self, signal: Input, board: Board, chip: Chip) -> None:
+        self.rate_hz = signal.rate_hz
+        self._board, self._chip, self._zero_s = board, chip, chip.time_s
+        self._slicer = Slicer(board, signal.rate_hz)
+        self._chunks = self._pieces(signal.chunks)
+        self._kept: deque[tuple[int, Volts]] = deque()
+        self._played = 0
+
+    def _pieces(self, chunks: Iterable[Volts]) -> Iterator[Volts]:
+        size = math.ceil(CHUNK_S * self.rate_hz)
+        for chunk in chunks:
+            yield from (chunk[start : start + size] for start in range(0, len(chunk), size))
+
+    def play_to(self, chip_time_s: float) -> None:
+        while self._played < (chip_time_s - self._zero_s) * self.rate_hz:
+            if (volts := next(self._chunks, None)) is None:
+                return
+            times_s, levels = self._slicer.feed(volts)
+            self._chip.drive(self._board.pins.sync_in, times_s + self._zero_s, levels)
+            self._kept.append((self._played, volts))
+            self._played += len(volts)
+
+    def forget_before(self, chip_time_s: float) -> None:
+        while len(self._kept) > 1 and self._kept[1][0] < (chip_time_s - self._zero_s) * self.rate_hz:
+            self._kept.popleft()
+
+    def between(self, first: int, end: int) -> Volts:
+        parts = [volts[max(first - at, 0) : end - at] for at, volts in self._kept if at < end]
+        return np.concatenate([np.empty(0, np.float32), *parts])
+
+
+class SwitchedOutput:
+    """The full board's output from `start_s` on, to the nearest input sample. Used like `VideoOutput`."""
+
+    def __init__(self, feed: Feed, board: Board, rate_hz: float, start_s: float) -> None:
+        self.rate_hz = rate_hz
+        self._feed, self._circuit = feed, PassThrough(board, feed.rate_hz, rate_hz)
+        self._first = self._given = round(start_s * feed.rate_hz)
+
+    def samples(self, time_s: float) -> int:
+        return self._circuit.samples(time_s)
+
+    def feed(self, trace: PinTrace) -> Volts:
+        # The first piece sets the coupling capacitor, so it needs some lines.
+        end = self._first + math.ceil(max(trace.end_s, CHUNK_S) * self._feed.rate_hz) + TAPS
+        self._circuit.give(self._feed.between(self._given, end))
+        self._given = end
+        return self._circuit.feed(trace)

@@ -1,0 +1,57 @@
+"""Plays sources into the virtual Pico, and compares its pins with what they truly sent."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from rasterbench.bench.feed import Input
+from rasterbench.bench.rig import Rig
+from rasterbench.bench.sources import SOURCES, Signal
+from rasterbench.bench.trace import Wire
+
+
+class Run(NamedTuple):
+    signal: Signal
+    wires: dict[str, Wire]
+    status: dict[str, str]
+
+    @property
+    def line_s(self):
+        return np.median(np.diff(self.signal.lines_s))
+
+    def line_delays_s(self, first_field=4, end_field=None):
+        """Of hdrive, from the start of this field on. There must be exactly one rise for each line."""
+        lines_s, verticals_s = self.signal.lines_s[:-2], self.signal.verticals_s
+        lines_s = lines_s[
+            (lines_s >= verticals_s[first_field]) & (lines_s < [*verticals_s, np.inf][end_field or -1])
+        ]
+        rises_s = self.wires["hdrive"].rises_s
+        rises_s = rises_s[(rises_s > lines_s[0] - 30e-6) & (rises_s < lines_s[-1] + 30e-6)]
+        assert len(rises_s) == len(lines_s)
+        return rises_s - lines_s
+
+    def field_delays(self, first_field=4):
+        """Of vtrig, in lines. There must be exactly one rise for each field."""
+        verticals_s = self.signal.verticals_s[first_field:]
+        rises_s = self.wires["vtrig"].rises_s
+        rises_s = rises_s[(rises_s > verticals_s[0] - 5e-3) & (rises_s < verticals_s[-1] + 5e-3)]
+        assert len(rises_s) == len(verticals_s)
+        return (rises_s - verticals_s) / self.line_s
+
+
+def status_of(rig):
+    return dict(pair.split("=") for pair in rig.pico.request("STATUS").split()[1:])
+
+
+def play(signal, settings=None):
+    with Rig(settings, signal=Input.of(signal.volts, signal.rate_hz)) as rig:
+        wires = rig.capture(len(signal.volts) / signal.rate_hz, rate_hz=None).wires
+        assert rig.stalls == 0
+        status = status_of(rig)
+        assert status["late"] == "0"
+        return Run(signal, wires, status)
+
+
+def source(name, fields=8, **changes):
+    return dataclasses.replace(SOURCES[name], **changes).render(fields)
