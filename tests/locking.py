@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rasterbench.bench.feed import Input
-from rasterbench.bench.rig import Rig
+from rasterbench.bench.rig import Probes, Rig
 from rasterbench.bench.sources import SOURCES, Signal
 from rasterbench.bench.trace import Wire
 
@@ -40,17 +40,17 @@ class Run(NamedTuple):
         return (rises_s - verticals_s) / self.line_s
 
 
-def status_of(rig):
-    return dict(pair.split("=") for pair in rig.pico.request("STATUS").split()[1:])
-
-
 def play(signal, settings=None):
+    duration_s = len(signal.volts) / signal.rate_hz
     with Rig(settings, signal=Input.of(signal.volts, signal.rate_hz)) as rig:
-        wires = rig.capture(len(signal.volts) / signal.rate_hz, rate_hz=None).wires
-        assert rig.stalls == 0
-        status = status_of(rig)
-        assert status["late"] == "0"
-        return Run(signal, wires, status)
+        probes, status = Probes(rig, 0, None), None
+        for trace in rig.traces(duration_s):
+            probes.write(trace)
+            if not status and trace.end_s > duration_s - 6e-3:
+                status = rig.status()
+        assert (rig.stalls, status["late"]) == (0, "0")
+        assert rig.pico.longest_interrupt_clocks <= 5005
+        return Run(signal, probes.capture().wires, status)
 
 
 def source(name, fields=8, **changes):

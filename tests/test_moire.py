@@ -1,5 +1,7 @@
 """Moiré cancellation (JPS6326592), on the pins."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -25,10 +27,10 @@ def filtered(wire, start_s, end_s):
     return duty[grid_s[1:] >= start_s]
 
 
-def places(wires, triggers_s, gain):
+def places(wires, triggers_s, gain, line_s=LINE_S):
     """Where the lines of each field fall, down from those of the first."""
     offsets = [filtered(wires["voffset"], at_s + 4e-3, at_s + 5e-3).mean() / gain for at_s in triggers_s]
-    lines = np.array(offsets) - triggers_s / LINE_S
+    lines = np.array(offsets) - triggers_s / line_s
     return lines - lines[0]
 
 
@@ -64,7 +66,7 @@ def test_dac_leaves_the_sync_standard_and_timing_leaves_the_dac_at_rest():
 def test_offset_holds_to_the_end_of_the_picture_and_has_settled_1_ms_after_the_trigger():
     wires = pins(5, scan="progressive", **{"moire.harmonic": 1})
     triggers_s = wires["vtrig"].rises_s
-    for start_s, end_s in zip(triggers_s[1:-1], triggers_s[2:], strict=True):
+    for start_s, end_s in pairwise(triggers_s[1:]):
         assert np.ptp(filtered(wires["voffset"], start_s + 1e-3, end_s - 3 * LINE_S)) / 0.25 < 0.005
 
 

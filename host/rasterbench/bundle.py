@@ -14,6 +14,7 @@ import mpy_cross
 from rasterbench import firmware_tables
 from rasterbench.board import Board, load_board
 from rasterbench.errors import RasterbenchError
+from rasterbench.inline import inline_viper
 from rasterbench.resources import FIRMWARE_DIR, PIO_DIR
 
 _PIO_MEMORY_WORDS = 32
@@ -60,7 +61,7 @@ def source_files() -> dict[str, str]:
     """Each file's path on the Pico, and its Python source."""
     paths = [FIRMWARE_DIR / "main.py", *sorted((FIRMWARE_DIR / "rb").rglob("*.py"))]
     files = {path.relative_to(FIRMWARE_DIR).as_posix(): path.read_text("utf-8") for path in paths}
-    return files | {"rb/built.py": _built_module()}
+    return inline_viper(files) | {"rb/built.py": _built_module()}
 
 
 def compile_module(path: str, source: str) -> bytes:

@@ -66,6 +66,10 @@ class Device:
         if settings or more:
             self.request(set_request(settings or {}, more))
 
+    def status(self) -> dict[str, str]:
+        """Lock, the source's format and jitter, and the counts of what went wrong."""
+        return self.query("STATUS")
+
     def expose(self, cycles: int = 1, *, lead_ms: int = 0) -> Exposure:
         """Closes the shutter contact for whole erase cycles, and returns once it is open again."""
         reply = self.query(f"EXPOSE cycles={_value('cycles', cycles)} lead_ms={_value('lead_ms', lead_ms)}")
@@ -145,6 +149,15 @@ class Device:
         return RasterbenchError(
             f"{self.port} gave the unexpected reply {reply[:60]!a}. Unplug the Pico and plug it in again."
         )
+
+
+def typed(text: str) -> Value:
+    """A value from a reply, as the number or truth value that it spells, if it does."""
+    if text in ("true", "false"):
+        return text == "true"
+    if re.fullmatch(r"-?\d+", text):
+        return int(text)
+    return float(text) if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", text) else text
 
 
 def set_request(*settings: Mapping[str, Value]) -> str:

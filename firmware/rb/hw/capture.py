@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # Pairs of DMA channels: the first waits for a push, and the second then copies the time.
 _EDGE_CHANNELS = const(2)
-_LINE_CHANNELS = const(4)
+_LINE_CHANNELS = const(4)  # rb.lock.line finds its state through channel 5
 RING_BITS = const(8)
 
 _EDGES = pio.Machine(1, 0)

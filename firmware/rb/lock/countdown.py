@@ -171,7 +171,8 @@ def count(state: ptr32, sync_age: int, locked: int) -> int:
     state[NEXT_TRIGGER] = trigger
     state[_LAST_TRIGGER] = last
     state[_ANCHOR] = anchor
-    if not now:
-        return 0
-    mid_line = (now - equalisers) & 1
-    return ((equalisers + mid_line - now) >> 1) << 3 | (state[_LENGTH] & 1) << 2 | mid_line << 1 | 1
+    interval = 0
+    if now:
+        mid_line = (now - equalisers) & 1
+        interval = (equalisers + mid_line - now) << 2 | (state[_LENGTH] & 1) << 2 | mid_line << 1 | 1
+    return interval

@@ -45,7 +45,7 @@ def limited(state: "Words") -> int:
 @micropython.viper
 def correct(state: ptr32, length: int, lines_before: int) -> int:
     """Takes the length of the source's next line, with 8 fraction bits. Returns the shift of its end."""
-    if lines_before < 2:
+    if lines_before < 3:
         state[_SLOW] = length << 8
         state[_MEAN] = length << 8
     slow = state[_SLOW]

@@ -3,11 +3,7 @@
 import micropython
 from micropython import const
 from rb import TYPE_CHECKING
-from rb.lock import pll, separator, slots
-from rb.lock.countdown import count
-from rb.lock.pll import track
-from rb.lock.separator import separate
-from rb.lock.slots import write
+from rb.lock import countdown, pll, separator, slots
 
 if TYPE_CHECKING:
     from viper import ptr32
@@ -34,14 +30,14 @@ _SHORTEST = const(9000)
 _LONGEST = const(11000)
 _MOST_SYNC_OFFSET = const(1200)
 
-_state = 0
+# DMA channel 5 points at LINE_TIME, and so at the state: reading a global would take 600 clocks.
+_LINE_TIME_CHANNEL = const(0x5000_0140 >> 4)  # A constant in viper has only 31 bits.
+_WRITE_ADDR = const(1)
 
 
 def start(
     state: "Words", registers: tuple[int, int, int], stages: "tuple[Words, Words, Words, Words]"
 ) -> None:
-    global _state
-    _state = state.address
     for index, address in enumerate(registers + tuple(stage.address for stage in stages)):
         state[_CLOCK + index] = address
     state[_LATE_LINES] = -1  # The first interrupt has none before it.
@@ -53,12 +49,12 @@ def late_lines(state: "Words") -> int:
 
 @micropython.viper
 def on_line(_pio: object) -> int:
-    state = ptr32(int(_state))
+    block = _LINE_TIME_CHANNEL
+    state = ptr32(ptr32(block << 4)[_WRITE_ADDR])
     line_time = state[LINE_TIME]
     block = ptr32(state[_BLOCK_POINTER])[0]
     age = (ptr32(state[_CLOCK])[0] - line_time) & 65535
-    if age < _EARLIEST or age > _LATEST:
-        return 0  # DMA might meet a half-written slot. The last frame's slot will do.
+    on_time = age > _EARLIEST and age < _LATEST
     head = (ptr32(state[_EDGE_POINTER])[0] >> 2) & 63
     elapsed = (line_time - state[_LAST_LINE_TIME]) & 65535
     state[_LAST_LINE_TIME] = line_time
@@ -74,8 +70,9 @@ def on_line(_pio: object) -> int:
         pulse = int(separator.resume(state[_SEPARATOR], head))
     else:
         blanking = state[_BLANKING] & 14
-        pulse = int(separate(state[_SEPARATOR], head, line_time, elapsed, phase[0] >> 16, blanking))
-    line = int(track(state[_PLL], pulse, elapsed))
+        pulse = int(separator.separate(state[_SEPARATOR], head, line_time, elapsed, phase[0] >> 16, blanking))
+    locked = int(pll.track(state[_PLL], pulse, elapsed))
+    line = int(pll.steer(state[_PLL], locked, elapsed))
 
     sync_age = -1
     if pulse & 1024:
@@ -89,9 +86,11 @@ def on_line(_pio: object) -> int:
         elif age < 0 - _MOST_SYNC_OFFSET:
             age = 0 - _MOST_SYNC_OFFSET
         state[_SYNC_OFFSET] = age
-    interval = int(count(state[_COUNTDOWN], sync_age, line & 1))
+    interval = int(countdown.count(state[_COUNTDOWN], sync_age, locked))
     state[_BLANKING] <<= 1
     if interval or output[1]:
         state[_BLANKING] |= 1
-    write(state[_SLOTS], line, interval, trigger[0])
+    # Any later, and DMA might meet a half-written slot. The last frame's slot will do.
+    if on_time:
+        slots.write(state[_SLOTS], line, interval, trigger[0])
     return 0

@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 from rb import TYPE_CHECKING
-from rb.lock.jitter import correct
+from rb.lock import jitter
 
 if TYPE_CHECKING:
     from viper import ptr16, ptr32
@@ -40,7 +40,8 @@ _LONGEST = const(10500)  # 15.0 kHz
 _LINE_SYNC_WIDTH = const(470)  # 3 us: wider than equalising and copy-protection pulses
 _WINDOW = const(55 << 8)
 _MOST_ERROR = const(25 << 8)  # A spike beside an edge then moves the output by under 50 ns.
-_HEAD_SWITCH = const(1200)
+_HEAD_SWITCH = const(1200 << 8)
+_LEVEL = const(16)
 _STEADY = const(32)
 _PULSES_TO_JUMP = const(3)
 _PULSES_TO_PULL_IN = const(6)
@@ -83,8 +84,64 @@ def resume(state: ptr32) -> int:
 
 
 @micropython.viper
+def follow(state: ptr32, error: int, width: int) -> int:
+    """The loop filter, for an error with 8 fraction bits. Returns 1 if it used the pulse."""
+    used = 1
+    if not state[_CORRECTOR]:
+        if error > _MOST_ERROR:
+            error = _MOST_ERROR
+        elif error < 0 - _MOST_ERROR:
+            error = 0 - _MOST_ERROR
+        state[PHASE] += error << 6
+        state[_PERIOD] += error << 2
+    elif width > _LINE_SYNC_WIDTH:
+        # The corrector needs the trailing edge, and a third-order loop to see three lines ahead.
+        wider = (width << 8) - state[_WIDTH]
+        if wider < _WINDOW and wider > 0 - _WINDOW:
+            state[_WIDTH] += wider >> 8
+            error += wider
+            state[PHASE] += error * 116
+            state[_PERIOD] += error * 23
+            state[_ACCELERATION] += (error * 3) >> 1
+        else:
+            state[_WIDTH] += wider >> 4  # Either a spike, or another source.
+    else:
+        used = 0
+    return used
+
+
+@micropython.viper
+def pull_in(state: ptr32, error: int, width: int) -> int:
+    """Pulses that keep in step with each other replace the prediction. Returns how many have so far."""
+    step = error - state[_RUN_ERROR]
+    bend = step - state[_RUN_STEP]
+    state[_RUN_ERROR] = error
+    state[_RUN_STEP] = step
+    run = state[_RUN] + 1
+    if run > 2 and (bend > _STEADY or bend < 0 - _STEADY):
+        run = 2
+    state[_RUN_SUM] += step
+    if run == 2:
+        state[_RUN_SUM] = 0
+    elif run == _PULSES_TO_PULL_IN:
+        run = 0
+        four_lines = (state[_PERIOD] >> 14) + state[_RUN_SUM]
+        if four_lines > _SHORTEST << 2 and four_lines < _LONGEST << 2:
+            state[_PERIOD] = four_lines << 14
+            state[PHASE] += error << 16
+            state[_CONFIDENCE] |= 64
+            state[_ACCELERATION] = 0
+            state[_WIDTH] = width << 8
+            state[_LOGGED] = 0
+    elif run == _PULSES_TO_JUMP and state[_CONFIDENCE] and step < _LEVEL and step > 0 - _LEVEL:
+        run = 0
+        state[PHASE] += error << 16
+    return run
+
+
+@micropython.viper
 def track(state: ptr32, pulse: int, elapsed: int) -> int:
-    """Takes the separator's result. Returns length << 9 | (shift + 128) << 1 | locked, for two lines on."""
+    """Steps one line, with the separator's result. Returns 1 in lock."""
     period = state[_PERIOD]
     half = period >> 1
     phase = state[PHASE] + period - (elapsed << 16)
@@ -92,126 +149,80 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
         phase -= period
     elif phase < 0 - half:
         phase += period
-    period += state[_ACCELERATION]
-    confidence = state[_CONFIDENCE]
-    corrector = state[_CORRECTOR]
+    state[PHASE] = phase
+    state[_PERIOD] = period + state[_ACCELERATION]
     edge = phase >> 16
-    coasted = state[_COASTED] + 1
+    used = 0
     run = 0
 
     width = pulse & 1023
     if width:
-        fall = (pulse >> 12) - 65536
-        error = (fall << 8) - (phase >> 8)
+        error = (((pulse >> 12) - 65536) << 8) - (phase >> 8)
         if error < 0 - (half >> 8):
             error += period >> 8
-        if confidence and error < _WINDOW and error > 0 - _WINDOW:
-            if confidence < _MOST_CONFIDENCE:
-                confidence += 5
-            edge += (error + 128) >> 8
-            if not corrector:
-                coasted = 0
-                if error > _MOST_ERROR:
-                    error = _MOST_ERROR
-                elif error < 0 - _MOST_ERROR:
-                    error = 0 - _MOST_ERROR
-                phase += error << 6
-                period += error << 2
-                state[_WIDTH] = 0
-            elif width > _LINE_SYNC_WIDTH:
-                # The corrector needs the trailing edge, and a third-order loop to see three lines ahead.
-                coasted = 0
-                wider = (width << 8) - state[_WIDTH]
-                if wider < _WINDOW and wider > 0 - _WINDOW:
-                    state[_WIDTH] += wider >> 8
-                    error += wider
-                    phase += error * 116
-                    period += error * 23
-                    state[_ACCELERATION] += (error * 3) >> 1
-                else:
-                    state[_WIDTH] += wider
-        else:
-            # Pull-in: pulses that keep in step with each other replace the prediction.
-            error >>= 8
-            if width > _LINE_SYNC_WIDTH or (confidence and error < _HEAD_SWITCH and error > 0 - _HEAD_SWITCH):
-                step = error - state[_RUN_ERROR]
-                bend = step - state[_RUN_STEP]
-                state[_RUN_ERROR] = error
-                state[_RUN_STEP] = step
-                run = state[_RUN] + 1
-                if run > 2 and (bend > _STEADY or bend < 0 - _STEADY):
-                    run = 2
-                if run == 2:
-                    state[_RUN_SUM] = 0
-                else:
-                    state[_RUN_SUM] += step
-                if run == _PULSES_TO_PULL_IN:
-                    run = 0
-                    step = (period >> 14) + state[_RUN_SUM]  # four periods
-                    if step > _SHORTEST << 2 and step < _LONGEST << 2:
-                        period = step << 14
-                        phase += error << 16
-                        confidence |= 64
-                        state[_ACCELERATION] = 0
-                        state[_LOGGED] = 0
-                elif (
-                    run == _PULSES_TO_JUMP
-                    and confidence
-                    and step < _STEADY >> 1
-                    and step > 0 - (_STEADY >> 1)
-                ):
-                    run = 0
-                    phase += error << 16
+        if state[_CONFIDENCE] and error < _WINDOW and error > 0 - _WINDOW:
+            if state[_CONFIDENCE] < _MOST_CONFIDENCE:
+                state[_CONFIDENCE] += 5
+            edge = ((phase >> 8) + error + 128) >> 8
+            used = int(follow(state, error, width))
+        elif width > _LINE_SYNC_WIDTH or (
+            state[_CONFIDENCE] and error < _HEAD_SWITCH and error > 0 - _HEAD_SWITCH
+        ):
+            run = int(pull_in(state, error >> 8, width))
     state[_RUN] = run
-    state[_COASTED] = coasted
 
-    if not confidence:
-        state[PHASE] = phase
-        length = state[_FREE_LENGTH]
-        state[_THIS_LENGTH] = state[_NEXT_LENGTH]
-        state[_NEXT_LENGTH] = length
-        return length << 9 | 256
+    locked = 0
+    if state[_CONFIDENCE]:
+        locked = 1
+        state[_CONFIDENCE] -= 1
+        length = (edge - state[_LAST_EDGE] + elapsed) & (_COASTED_FLAG - 1)
+        state[_LAST_EDGE] = edge
+        if used:
+            state[_COASTED] = 0
+        else:
+            length |= _COASTED_FLAG
+            state[_COASTED] += 1
+            if state[_COASTED] > _CURVE_LINES:
+                state[_ACCELERATION] = 0
+            if not pulse & 2048:
+                state[_MISSED] += 1
+            if not state[_CONFIDENCE]:
+                state[_LOSSES] += 1
+        log = ptr16(state[_LOG])
+        log[state[_LOGGED] & (LOG_LINES - 1)] = length
+        state[_LOGGED] += 1
+    return locked
 
-    confidence -= 1
-    length = (edge - state[_LAST_EDGE] + elapsed) & (_COASTED_FLAG - 1)
-    state[_LAST_EDGE] = edge
-    if coasted:
-        length |= _COASTED_FLAG
-        if not pulse & 2048:
-            state[_MISSED] += 1
-        if coasted > _CURVE_LINES:
-            state[_ACCELERATION] = 0
-        if not confidence:
-            state[_LOSSES] += 1
-    logged = state[_LOGGED]
-    log = ptr16(state[_LOG])
-    log[logged & (LOG_LINES - 1)] = length
-    state[_LOGGED] = logged + 1
 
-    length = period >> 16
-    if length < _SHORTEST or length > _LONGEST:
-        period = state[_PERIOD]
-        state[_ACCELERATION] = 0
-    state[PHASE] = phase
-    state[_PERIOD] = period
-    state[_CONFIDENCE] = confidence
-
-    # Where the source's line will start three lines on. It may wrap; only differences are used.
-    target = phase + period * 3
+@micropython.viper
+def steer(state: ptr32, locked: int, elapsed: int) -> int:
+    """Plans the line after next. Returns its length << 9 | (the shift of its end + 128) << 1 | locked."""
+    length = state[_FREE_LENGTH]
     shift = 0
-    if corrector:
-        target += state[_ACCELERATION] * 3
-        shift = int(correct(corrector, ((target - state[_TARGET]) >> 8) + (elapsed << 8), logged))
+    if locked:
+        length = state[_PERIOD] >> 16
+        if length < _SHORTEST or length > _LONGEST:
+            state[_CONFIDENCE] = 0
+            state[_LOSSES] += 1
+            state[_PERIOD] = state[_FREE_LENGTH] << 16
+            state[_ACCELERATION] = 0
+        # Where the source's line will start three lines on. It may wrap; only differences are used.
+        target = state[PHASE] + (state[_PERIOD] + state[_ACCELERATION]) * 3
+        if state[_CORRECTOR]:
+            advance = ((target - state[_TARGET]) >> 8) + (elapsed << 8)
+            shift = int(jitter.correct(state[_CORRECTOR], advance, state[_LOGGED]))
+        else:
+            state[_ACCELERATION] = 0
+        state[_TARGET] = target
+        planned = state[_THIS_LENGTH] + state[_NEXT_LENGTH] + length + state[_DELAY] - shift
+        error = (target - (planned << 16) + 32768) >> 16
+        if error > _SLEW:
+            error = _SLEW
+        elif error < 0 - _SLEW:
+            error = 0 - _SLEW
+        length += error
     else:
         state[_ACCELERATION] = 0
-    state[_TARGET] = target
-    planned = state[_THIS_LENGTH] + state[_NEXT_LENGTH] + length + state[_DELAY] - shift
-    error = (target - (planned << 16) + 32768) >> 16
-    if error > _SLEW:
-        error = _SLEW
-    elif error < 0 - _SLEW:
-        error = 0 - _SLEW
-    length += error
     state[_THIS_LENGTH] = state[_NEXT_LENGTH]
     state[_NEXT_LENGTH] = length
-    return length << 9 | (shift + 128) << 1 | 1
+    return length << 9 | (shift + 128) << 1 | locked

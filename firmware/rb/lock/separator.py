@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
     from rb.hw.memory import Words
 
-WORDS = const(8)
+WORDS = const(9)
 RING_EDGES = const(64)
 _RING = const(0)
 _TAIL = const(1)
@@ -19,9 +19,10 @@ _BROAD_CLOCKS = const(4)  # -1 once this vertical sync has been reported
 _QUIET_LINES = const(5)
 _LONG_PULSE_OPEN = const(6)
 _FALSE_PULSES = const(7)
+_CROWDED_LINES = const(8)
 
 # Line sync has only just ended, so it is among the newest. Older pulses are counted, not read.
-_MOST_EDGES = const(6)
+_MOST_EDGES = const(4)
 _NARROWEST = const(200)
 _WIDEST = const(1023)
 _BROAD = const(2500)
@@ -31,6 +32,7 @@ _LINE = const(10000)
 _THREE_QUARTERS = const(7300)
 _ON_TIME = const(200)
 _REARM_LINES = const(3)
+_MOST_CROWDED_LINES = const(12)
 
 _START_BIAS = const(65536)
 _START_SHIFT = const(12)
@@ -120,9 +122,15 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
     state[_BROAD_CLOCKS] = broad
     state[_QUIET_LINES] = quiet
     if blanking or quiet < 2:
-        return result | _IN_VERTICAL
-    if extra > 1:
+        result |= _IN_VERTICAL
+    elif extra > 1:
         state[_FALSE_PULSES] += extra - 1
+    if extra < 4 or result & _VERTICAL_FOUND:
+        state[_CROWDED_LINES] = 0
+    elif state[_CROWDED_LINES] < _MOST_CROWDED_LINES:
+        # A burst of false pulses upsets the clamp, and so moves the next edge. Coast, unless it goes on.
+        state[_CROWDED_LINES] += 1
+        result = _IN_VERTICAL
     return result
 
 

@@ -62,6 +62,7 @@ def start(state: "Words", blocks: int, fifo: int, feed_ctrl: int, jump: tuple[in
     for index, word in enumerate((state.address + 4 * _FIRST_BLOCK, jump[0], 1, jump[1])):
         state[_JUMP + index] = word
     state[_SHIFT] = 128
+    state[_SECOND_FIELD] = 1
 
 
 def shape(state: "Words", high_bits: int, sync_ticks: int) -> None:
@@ -86,6 +87,14 @@ def resume(state: ptr32, block: int) -> int:
     if note >> 12:
         state[PLAYING] = (note >> 12) + state[_DATA]
     return note & 2047
+
+
+@micropython.viper
+def scale(words: ptr32, source: ptr32, index: int, length: int, begin: int) -> int:
+    """Fits one word of a template to the line's length. `begin` and the result are ticks, plus 7."""
+    end = ((source[index] >> 8) * length + 32768) >> 16
+    words[index] = (end - begin) << 8 | (source[index] & 63)
+    return end + _WORD_TICKS
 
 
 @micropython.viper
@@ -136,15 +145,15 @@ def write(state: ptr32, line: int, interval: int, to_trigger: int) -> int:
     shift = (line >> 1) & 255
     if playing:
         source = ptr32(playing)
-        index = 0
-        begin = _WORD_TICKS
-        word = 0
-        while index < LINE_WORDS:
-            word = source[index]
-            end = ((word >> 8) * length + 32768) >> 16
-            words[index] = (end - begin) << 8 | (word & 63)
-            begin = end + _WORD_TICKS
-            index += 1
+        # A loop would take twice as long.
+        begin = int(scale(words, source, 0, length, _WORD_TICKS))
+        begin = int(scale(words, source, 1, length, begin))
+        begin = int(scale(words, source, 2, length, begin))
+        begin = int(scale(words, source, 3, length, begin))
+        begin = int(scale(words, source, 4, length, begin))
+        begin = int(scale(words, source, 5, length, begin))
+        word = source[6]
+        words[6] = (length - begin) << 8 | (word & 63)
         playing += 4 * LINE_WORDS
         if word & LAST_WORD:
             playing = 0

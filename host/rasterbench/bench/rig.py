@@ -75,7 +75,7 @@ class Rig:
         chip.record_pins = False
         if settings:
             self.pico.request(set_request(settings))
-        self.settings = dict(pair.split("=") for pair in self.pico.request("GET").split()[1:])
+        self.settings = self.query("GET")
         chip.record_pins = True
         self.pico.request("RESTART")
         # PIO 0 drives the pins. The machines of PIO 1 wait on their FIFOs by design.
@@ -109,6 +109,14 @@ class Rig:
     @property
     def stalls(self) -> int:
         return self.pico.chip.stall_count
+
+    def query(self, line: str) -> dict[str, str]:
+        """A request whose reply is `OK KEY=VALUE…`."""
+        self._play_ahead()
+        return dict(pair.split("=") for pair in self.pico.request(line).split()[1:])
+
+    def status(self) -> dict[str, str]:
+        return self.query("STATUS")
 
     def _play_ahead(self) -> None:
         if self._feed:

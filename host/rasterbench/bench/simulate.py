@@ -20,6 +20,7 @@ from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
 
 _DEFAULT_FIELDS = 4
+_STATUS_LEAD_S = 6e-3  # Asking takes time, and the end of the input would count as a dropout.
 _LONGEST_FIELD_S = 0.0205
 
 
@@ -30,7 +31,7 @@ class Summary:
     stalls: int
     """How often a state machine that drives pins found its FIFO empty."""
     status: dict[str, str]
-    """What the firmware reported at the end."""
+    """What the firmware reported near the end."""
 
 
 class _Screen:
@@ -92,7 +93,10 @@ def simulate(
         if picture:
             screen, picture_file = _Screen(rig, duration_s), files.enter_context(replacing(picture))
 
+        status: dict[str, str] = {}
         for trace in rig.traces(duration_s):
+            if not status and trace.end_s > duration_s - _STATUS_LEAD_S:
+                status = rig.status()
             if wave:
                 wave_writer.write(output.feed(trace))
             if pins:
@@ -102,7 +106,6 @@ def simulate(
 
         if picture:
             screen.photograph().save(picture_file, "PNG")
-        status = dict(pair.split("=") for pair in rig.pico.request("STATUS").split()[1:])
         return Summary(round(duration_s / rig.field_s), duration_s, rig.stalls, status)
 
 

@@ -12,6 +12,7 @@ app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions
 app.command("get")(settings.get)
 app.command("set")(settings.set_)
 app.command("moire")(moire.moire)
+app.command("status")(settings.status)
 app.command("expose")(expose.expose)
 app.command("uf2")(install.uf2)
 app.command("virtual")(bench.virtual)

@@ -1,5 +1,6 @@
 """Commands that read and change a device's settings."""
 
+import json
 from collections.abc import Iterable
 from typing import Annotated
 
@@ -35,6 +36,24 @@ def get(
     with Device(context.obj) as device:
         for name, value in device.get(key).items():
             print(f"{name}={value}")
+
+
+def status(
+    context: typer.Context,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Print the lock, the source's format and jitter, and the error counts.
+
+    Example: rasterbench status
+    """
+    from rasterbench.device import Device, typed
+
+    with Device(context.obj) as device:
+        values = device.status()
+    if as_json:
+        print(json.dumps({key: typed(value) for key, value in values.items()}))
+    else:
+        print("\n".join(f"{key}={value}" for key, value in values.items()))
 
 
 def set_(

@@ -5,6 +5,8 @@ The costs are fitted to the stock image in rp2040py, and err on the slow side.
 
 import ast
 
+from rasterbench.inline import is_viper
+
 OWED, ENTER = "__owed__", "__enter_viper__"
 POINTERS = ("ptr8", "ptr16", "ptr32")
 
@@ -19,12 +21,12 @@ _NODE_CLOCKS: dict[type, int] = {
     ast.If: 5,
     ast.While: 8,
     ast.For: 30,
-    ast.FloorDiv: 110,
-    ast.Mod: 110,
+    ast.FloorDiv: 45,
+    ast.Mod: 45,
     ast.Attribute: 120,
 }
-_CALL_CLOCKS = 300
-_ARGUMENT_CLOCKS = 45
+_CALL_CLOCKS = 370
+_ARGUMENT_CLOCKS = 185
 _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 
 
@@ -85,9 +87,7 @@ class _Wrap(ast.NodeTransformer):
 
 def translate(module: ast.Module) -> ast.Module:
     for function in ast.walk(module):
-        if isinstance(function, ast.FunctionDef) and any(
-            ast.unparse(decorator) == "micropython.viper" for decorator in function.decorator_list
-        ):
+        if isinstance(function, ast.FunctionDef) and is_viper(function):
             kinds = {each.arg: ast.unparse(each.annotation) for each in function.args.args if each.annotation}
             numbers = ", ".join(name for name, kind in kinds.items() if kind == "int")
             entry = [f"{ENTER}({numbers})"]

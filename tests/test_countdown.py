@@ -1,0 +1,91 @@
+"""Vertical sync from an outside source: the countdown of JPS5912221, `auto` and `direct`."""
+
+import numpy as np
+import pytest
+
+from bench import harmonic_left, integrator_triggers_s
+from locking import play, source
+from rasterbench.bench.feed import Input
+from rasterbench.bench.rig import Rig
+from test_erase import assert_even
+from test_moire import places
+
+
+def slipped(half_lines):
+    """Field 5 is longer or shorter by this much."""
+    return source("ntsc", 10, field_lines=(*[262.5] * 5, 262.5 + half_lines / 2, *[262.5] * 9))
+
+
+@pytest.mark.parametrize("slip", [-8, 8])
+def test_divider_holds_at_a_slip_of_eight_half_lines(slip):
+    assert play(slipped(slip), {"vertical": "countdown"}).field_delays(4) == pytest.approx(
+        [0, 0, *[-slip / 2] * 4], abs=0.05
+    )
+
+
+@pytest.mark.parametrize("slip", [-9, 9])
+def test_divider_resets_at_a_slip_of_nine_half_lines(slip):
+    assert play(slipped(slip), {"vertical": "countdown"}).field_delays(4) == pytest.approx(
+        [0, 0, -slip / 2, 0, 0, 0], abs=0.05
+    )
+
+
+def test_missing_vertical_sync_resets_nothing():
+    assert np.abs(play(source("missing-vsync", 10), {"vertical": "countdown"}).field_delays()).max() < 0.05
+
+
+def test_countdown_bounces_on_a_console():
+    run = play(source("megadrive", 14), {"vertical": "countdown"})
+    assert np.ptp(run.field_delays()) > 3.9
+
+
+@pytest.mark.parametrize("slip", [-1, 30])
+def test_auto_confirms_a_slip_before_it_resets(slip):
+    assert play(slipped(slip)).field_delays(4) == pytest.approx([0, 0, -slip / 2, -slip / 2, 0, 0], abs=0.05)
+
+
+def test_auto_learns_fields_of_two_lengths_in_turn():
+    assert np.abs(play(source("atari", 10)).field_delays()).max() < 0.05
+
+
+def test_auto_follows_a_change_of_mode_and_back_and_line_drive_never_stops():
+    run = play(source("mode-change", 17, mode_change_fields=(5, 11)))
+    assert np.ptp(run.line_delays_s()) < 60e-9
+    assert run.field_delays(3)[[0, 1, 6, 7, 12, 13]] == pytest.approx(0, abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["ntsc", "pal", "atari", "megadrive"])
+def test_direct_follows_each_pulse_at_a_fixed_delay(name):
+    assert play(source(name), {"vertical": "direct"}).field_delays(2) == pytest.approx(5.5, abs=0.05)
+
+
+def test_direct_follows_an_extra_pulse_too():
+    run = play(source("extra-vsync", 9), {"vertical": "direct"})
+    assert np.sum(run.wires["vtrig"].rises_s > run.signal.verticals_s[4]) == 6
+
+
+@pytest.mark.parametrize(("name", "changes"), [("ntsc", {}), ("pal", {}), ("megadrive", {"line_hz": 16_200})])
+@pytest.mark.parametrize("count", [3, 6])
+def test_erase_takes_its_steps_from_the_measured_line(name, changes, count):
+    run = play(source(name, 6 + count, **changes), {"erase": count})
+    assert np.ptp(run.line_delays_s()) < 60e-9
+    assert np.abs(run.field_delays()).max() < 1
+    assert_even(run.wires["vtrig"].rises_s[-count - 2 :] / run.line_s, count)
+    assert harmonic_left(integrator_triggers_s(run.wires["csync"])[-count:] / run.line_s, 1, count) < 0.05
+
+
+@pytest.mark.parametrize("method", ["dac", "timing"])
+@pytest.mark.parametrize("name", ["pal", "megadrive"])
+def test_moire_on_an_outside_source(name, method):
+    run = play(source(name, 9), {"moire.harmonic": 4, "moire.method": method})
+    lines = places(run.wires, run.wires["vtrig"].rises_s[-5:], 0.25, run.line_s)
+    assert 20 * np.log10(harmonic_left(lines, 4, 2)) < -35
+
+
+def test_exposure_counts_the_sources_fields():
+    signal = source("pal", 10)
+    with Rig({"erase": 3}, signal=Input.of(signal.volts, signal.rate_hz)) as rig:
+        rig.pico.run(0.085)
+        assert rig.query("EXPOSE") == {"fields": "3", "seconds": "0.06"}
+        shutter = rig.capture(0.19, rate_hz=None).wires["shutter"]
+    assert np.diff(shutter.edges_s) == pytest.approx([0.06], abs=64e-6)
