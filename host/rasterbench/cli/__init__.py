@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rasterbench.cli import bench, expose, install, moire, settings, source
+from rasterbench.cli import bench, expose, install, moire, settings, source, virtual
 from rasterbench.errors import RasterbenchError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -15,7 +15,7 @@ app.command("moire")(moire.moire)
 app.command("status")(settings.status)
 app.command("expose")(expose.expose)
 app.command("uf2")(install.uf2)
-app.command("virtual")(bench.virtual)
+app.command("virtual")(virtual.virtual)
 app.command("simulate")(bench.simulate)
 app.command("source")(source.source)
 app.command("demo")(bench.demo)
