@@ -1,5 +1,6 @@
 """A virtual Pico: the shipped firmware files, running on the register-level model of the chip."""
 
+from .flash import Flash, PowerCut
 from .pico import VirtualPico
 
-__all__ = ["VirtualPico"]
+__all__ = ["Flash", "PowerCut", "VirtualPico"]

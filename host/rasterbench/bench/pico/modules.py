@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from .cpu import Cpu
+from .filesystem import Filesystem
 from .heap import Heap
 from .interrupts import PioInterrupt
 from .machine import Machine
@@ -48,13 +49,14 @@ class _Poll:
         return [self._registered] if ready else []
 
 
-def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial) -> dict[str, Any]:
+def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial, filesystem: Filesystem) -> dict[str, Any]:
     return {
-        "binascii": _part_of(binascii, "hexlify"),
+        "binascii": _part_of(binascii, "a2b_base64 b2a_base64 crc32 hexlify"),
         "gc": SimpleNamespace(collect=lambda: gc.collect(0), mem_free=heap.free_bytes),
         "machine": Machine(cpu),
         "math": _part_of(math, "atan2 ceil cos exp floor log pi radians sin sqrt"),
         "micropython": SimpleNamespace(const=lambda value: value, viper=lambda function: function),
+        "os": filesystem.os_module(),
         "rp2": SimpleNamespace(PIO=lambda block: PioInterrupt(cpu, usb, block)),
         "select": SimpleNamespace(poll=lambda: _Poll(usb), POLLIN=_POLLIN, POLLOUT=_POLLOUT),
         "struct": _part_of(struct, "pack pack_into unpack unpack_from"),

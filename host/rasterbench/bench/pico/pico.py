@@ -12,6 +12,8 @@ from rasterbench.errors import RasterbenchError
 
 from . import repl
 from .cpu import Cpu
+from .filesystem import Filesystem
+from .flash import Flash
 from .heap import Heap
 from .interpreter import Interpreter
 from .modules import built_in_modules
@@ -25,10 +27,14 @@ _shipped_files = functools.cache(source_files)
 class VirtualPico:
     """A Pico that has just been plugged in. Its time passes only within `run`, `settle` and `request`.
 
-    `files` replaces the shipped firmware. `dma_delay_clocks` slows every DMA transfer.
+    `files` replaces the shipped firmware. `flash` holds what the firmware stores, and starts empty.
+    `dma_delay_clocks` slows every DMA transfer.
     """
 
-    def __init__(self, *, files: Mapping[str, str] | None = None, dma_delay_clocks: int = 0) -> None:
+    def __init__(
+        self, *, files: Mapping[str, str] | None = None, flash: Flash | None = None, dma_delay_clocks: int = 0
+    ) -> None:
+        self.flash = flash or Flash()
         self.chip = Chip(dma_delay_clocks=dma_delay_clocks)
         self._files = _shipped_files() if files is None else files
         self._heap = Heap(self.chip)
@@ -102,8 +108,10 @@ class VirtualPico:
 
     def _run_main(self) -> None:
         self._cpu.interrupt = None
-        modules = built_in_modules(self._cpu, self._heap, self._usb)
-        interpreter = Interpreter(self._files, modules, Pointers(self._cpu, self._heap).names())
+        filesystem = Filesystem(self._cpu, self.flash)
+        modules = built_in_modules(self._cpu, self._heap, self._usb, filesystem)
+        names = {**Pointers(self._cpu, self._heap).names(), "open": filesystem.open}
+        interpreter = Interpreter(self._files, modules, names)
         try:
             interpreter.run("main.py")
         except (Exception, KeyboardInterrupt) as error:
