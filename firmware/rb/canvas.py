@@ -35,8 +35,9 @@ class Canvas:
         self.line_rows = bytearray(self.height)
         self._frame = frame
         self._row_bytes = row_bytes(standard.timing)
+        self.most_rows = len(frame) // self._row_bytes
         shown = set(shown_rows)
-        self._spare = [row for row in range(len(frame) // self._row_bytes) if row not in shown]
+        self._spare = [row for row in range(self.most_rows) if row not in shown]
         self._shown_rows = shown_rows
         self._evict = evict
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rb.protocol import Command
 
 _LOG = Choice("LOG", ("on", "off"), "Whether to send events.")
+_FROM = Integer("from", 0, 0, 1 << 29, "The number of the first line wanted.")
 _EVERY_MS = Integer("every_ms", 0, 0, 3_600_000, "How often to send the status too. 0 is never.")
 
 
@@ -40,6 +41,7 @@ class Commands:
             "cancel": self._cancel,
             "status": self._status,
             "log": self._log,
+            "timebase": self._timebase,
             "mem": self._memory,
             "help": self._help,
         }
@@ -88,6 +90,9 @@ class Commands:
     def _status(self, words: list[str]) -> str:
         _at_most(0, words)
         return "OK " + report.status(self._instrument)
+
+    def _timebase(self, words: list[str]) -> str:
+        return "OK " + self._instrument.mode.timebase(parse_pairs((_FROM,), words).get("from"))
 
     def _log(self, words: list[str]) -> str:
         wanted = _LOG.parse(words[0] if words else "")

@@ -11,6 +11,7 @@ from rb.offset import level_and_period
 from rb.patterns import PATTERNS
 from rb.picture import BANK_WORDS, SEQUENCE_FIELDS, Picture, cue_lead_ticks, rest_word
 from rb.standards import STANDARDS
+from rb.values import Refused
 
 if TYPE_CHECKING:
     from rb.hw.memory import Buffer
@@ -25,13 +26,35 @@ def modulator(settings: "Settings") -> Modulator:
     return Modulator(STANDARDS[name], settings["chroma"] == "six-phase", VOLTS_PER_CODE, RESPONSE[name][0])
 
 
-class Generator:
-    RESTART_KEYS = ("scan",)
+class Internal:
+    """A mode that keeps its own time."""
 
-    def __init__(self, frame: "Buffer", settings: "Settings") -> None:
+    def __init__(self, settings: "Settings") -> None:
         self.settings = settings
         self.timing = STANDARDS[settings["standard"]].timing
         self.tick_hz = self.timing.tick_hz
+
+    def _half_lines(self) -> int:
+        return self.timing.field_half_lines(self.settings["scan"] == "interlaced")
+
+    def field_ticks(self) -> int:
+        return self._half_lines() * self.timing.line_ticks // 2
+
+    def state(self) -> tuple[bool, float, bool, int, int]:
+        return True, self._half_lines() / 2, bool(self._half_lines() & 1), 0, 0
+
+    def measurements(self) -> dict[str, float]:
+        return {"line_hz": self.tick_hz / self.timing.line_ticks}
+
+    def timebase(self, first: int | None) -> str:
+        raise Refused("there is no line timing to read: set source=external")
+
+
+class Generator(Internal):
+    RESTART_KEYS = ("scan",)
+
+    def __init__(self, frame: "Buffer", settings: "Settings") -> None:
+        super().__init__(settings)
         self._frame = frame
         self._engine = Engine(BANK_WORDS)
         self._shown: Picture | None = None
@@ -48,18 +71,6 @@ class Generator:
             self._show(self._draw())
         if any(key in differ for key in plan.KEYS):
             self._engine.syncs.switch(self._sync_loop())
-
-    def _half_lines(self) -> int:
-        return self.timing.field_half_lines(self.settings["scan"] == "interlaced")
-
-    def field_ticks(self) -> int:
-        return self._half_lines() * self.timing.line_ticks // 2
-
-    def state(self) -> tuple[bool, float, bool, int, int]:
-        return True, self._half_lines() / 2, bool(self._half_lines() & 1), 0, 0
-
-    def measurements(self) -> dict[str, float]:
-        return {"line_hz": self.tick_hz / self.timing.line_ticks}
 
     def _show(self, picture: Picture) -> None:
         self._engine.pictures.switch(self._picture_loop(picture))

@@ -10,6 +10,7 @@ from rb.hw.memory import Buffer
 from rb.standards import STANDARDS
 
 if TYPE_CHECKING:
+    from rb.lock.calibration import Calibration
     from rb.lock.processor import Processor
     from rb.settings import Settings
 
@@ -19,7 +20,7 @@ class Instrument:
         self.settings = settings
         # Taken once, while the heap is still in one piece.
         self._arena = Buffer(max(each.timing.height * row_bytes(each.timing) for each in STANDARDS.values()))
-        self.mode: Generator | Processor = Generator(self._arena, settings)
+        self.mode: Generator | Processor | Calibration = Generator(self._arena, settings)
 
     def restart(self) -> None:
         """Starts the signal afresh, at line 1 of field 1."""
@@ -31,6 +32,10 @@ class Instrument:
             from rb.lock.processor import Processor
 
             self.mode = Processor(self._arena, self.settings)
+        elif self.settings["source"] == "calibration":
+            from rb.lock.calibration import Calibration
+
+            self.mode = Calibration(self._arena, self.settings)
         else:
             self.mode = Generator(self._arena, self.settings)
         self.mode.start(self.settings, modulator(self.settings).blank_code)

@@ -21,11 +21,13 @@ KEYS = (
 class Placing:
     """How one field is moved from its standard place."""
 
-    def __init__(self, settings: "Settings", number: int, mid_line: int) -> None:
+    def __init__(self, settings: "Settings", number: int, mid_line: int, moved: bool = True) -> None:
         self.starts_mid_line = mid_line
         # None keeps the standard vertical interval. A later trigger moves the picture up.
         self.delay_lines: float | None = None
         self.duty = 0.5
+        if not moved:
+            return
         if settings["erase"] > 1:
             self.delay_lines = -erase.offset_lines(settings, number, mid_line)
         elif settings["moire.harmonic"]:
@@ -39,10 +41,10 @@ class Placing:
 class Field(Placing):
     """A field's lines begin with the one in which its vertical interval starts."""
 
-    def __init__(self, timing: "Timing", settings: "Settings", number: int) -> None:
+    def __init__(self, timing: "Timing", settings: "Settings", number: int, moved: bool = True) -> None:
         half_lines = timing.field_half_lines(settings["scan"] == "interlaced")
         self.first_line, mid_line = divmod(number * half_lines, 2)
-        super().__init__(settings, number, mid_line)
+        super().__init__(settings, number, mid_line, moved)
         self.lines = (number + 1) * half_lines // 2 - self.first_line
         self.interval_lines = timing.interval_lines(mid_line)
 

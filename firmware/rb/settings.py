@@ -1,7 +1,7 @@
 """The one declaration of the settings. Validation, help and the reference page all come from it."""
 
 from rb import TYPE_CHECKING, erase, moire
-from rb.values import Choice, Integer, Order, Real, Setting, Switch, parse_pairs
+from rb.values import Choice, Integer, Order, Real, Refused, Setting, Switch, parse_pairs
 
 if TYPE_CHECKING:
     from typing import Any
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 SETTINGS: tuple[Setting, ...] = (
     Choice("standard", ("ntsc", "ntsc-j"), "The television standard. NTSC-J has no 7.5 IRE set-up."),
     Choice("scan", ("interlaced", "progressive"), "Fields of 262.5 lines, or of 262."),
-    Choice("source", ("internal", "external"), "Where the picture and the timing come from."),
+    Choice("source", ("internal", "external", "calibration"), "Where the picture and the timing come from."),
     Choice("pattern", ("smpte", "bars75", "palette", "strokes", "grey", "moire-gain"), "The test pattern."),
     Choice(
         "chroma", ("exact", "six-phase"), "Solve each colour's DAC codes, or pick one of six square waves."
@@ -34,7 +34,23 @@ SETTINGS: tuple[Setting, ...] = (
     Real("jitter.k", 16000, 200, 1e6, "The gain K of the monitor's line AFC, in 1/s."),
     Real("jitter.t", 0.04, 1e-4, 10, "The time constant T of that AFC, in s."),
     Real("jitter.alpha", 0.055, 1e-4, 1, "The share of that AFC's gain that is left at high frequencies."),
+    Integer("calibration.delta_ns", 50, 7, 95, "How much shorter or longer the calibration lines are."),
+    Integer("calibration.line", 60, 20, 220, "How many lines after vertical sync their length switches."),
 )
+
+
+def _check_corrector(settings: "Settings") -> None:
+    k, t, alpha = settings["jitter.k"], settings["jitter.t"], settings["jitter.alpha"]
+    if not 65 <= k * alpha <= 15000:
+        raise Refused(
+            "jitter.k times jitter.alpha is %.4g, and must be from 65 to 15000: less overflows the corrector, "
+            "and more is an AFC that overshoots within a line" % (k * alpha)
+        )
+    if alpha * t > 0.25:
+        raise Refused(
+            "jitter.alpha times jitter.t is %.4g s, and must be from 0 to 0.25: more is too slow for the "
+            "corrector's filter" % (alpha * t)
+        )
 
 
 def defaults() -> "Settings":
@@ -47,4 +63,5 @@ def changed(settings: "Settings", pairs: list[str]) -> "Settings":
     result.update(parse_pairs(SETTINGS, pairs))
     erase.check(result)
     moire.check(result)
+    _check_corrector(result)
     return result

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 HDRIVE = const(4)
 _CUE_PICTURE = const(64)
-_CUE_TRIGGER = const(128)
+CUE_TRIGGER = const(128)
 _TICKS_SHIFT = const(8)
 _WORD_TICKS = const(7)
 _NEAREST_EDGE_TICKS = const(12)
@@ -23,7 +23,7 @@ _TRIGGER_HIGH_TICKS = const(2)
 
 
 def word(bits: int, ticks: int) -> int:
-    count = ticks - _WORD_TICKS - bool(bits & _CUE_PICTURE) - bool(bits & _CUE_TRIGGER)
+    count = ticks - _WORD_TICKS - bool(bits & _CUE_PICTURE) - bool(bits & CUE_TRIGGER)
     assert count >= 0
     return count << _TICKS_SHIFT | bits
 
@@ -53,7 +53,7 @@ def spans(timing: "Timing", changes: "Changes", end: int) -> list[tuple[int, int
     for time, toggled in sorted(changes):
         if time > since:
             result.append((bits, time - since))
-            bits, since = bits & ~(_CUE_PICTURE | _CUE_TRIGGER), time
+            bits, since = bits & ~(_CUE_PICTURE | CUE_TRIGGER), time
         bits ^= toggled
     return result + [(bits, end - since)]
 
@@ -61,7 +61,7 @@ def spans(timing: "Timing", changes: "Changes", end: int) -> list[tuple[int, int
 def interval_words(timing: "Timing", field: "Field", picture_lead_ticks: int) -> list[int]:
     """The lines of the vertical interval. The picture's cue comes `picture_lead_ticks` before their end."""
     end = field.interval_lines * timing.line_ticks
-    cues = [(0, _CUE_TRIGGER), (end - picture_lead_ticks, _CUE_PICTURE)]
+    cues = [(0, CUE_TRIGGER), (end - picture_lead_ticks, _CUE_PICTURE)]
     changes = interval_changes(timing, field, field.interval_lines) + cues
     return [word(bits, ticks) for bits, ticks in spans(timing, changes, end)]
 

@@ -2,7 +2,6 @@
 
 from micropython import const
 from rb import TYPE_CHECKING
-from rb.built import PINS
 from rb.hw import dma, outputs, pio, pwm, script
 from rb.hw.memory import Buffer
 from rb.hw.outputs import SAMPLES, SYNC
@@ -21,7 +20,6 @@ _LINE_RING_BITS = const(3)
 # The script runs five words ahead of the pins. The offset must wait for the picture to end.
 _WORDS_BEFORE_OFFSET = const(8)
 
-_TRIGGER = pio.Machine(0, 2)
 _LOOKUP = pio.Machine(1, 0)
 
 
@@ -40,7 +38,7 @@ class Engine:
         fifo, request = SYNC.tx_fifo, SYNC.tx_request
         steps = [
             script.feed_ring(self._fixed.address, _LINE_RING_BITS, 2 * lines_before, fifo, request),
-            script.copy([trigger_word], _TRIGGER.tx_fifo),
+            script.copy([trigger_word], outputs.TRIGGER.tx_fifo),
             script.feed(interval_words[:_WORDS_BEFORE_OFFSET], fifo, request),
             script.copy(pwm.words(*offset), pwm.LEVEL_AND_TOP),
             script.feed(interval_words[_WORDS_BEFORE_OFFSET:], fifo, request),
@@ -67,9 +65,8 @@ class Engine:
         self.syncs.load(syncs)
         self.pictures.load(pictures)
         free = outputs.start(timing.system_hz, timing, rest_word, _SYNC_PINS)
-        _TRIGGER.load("trigger", free, pio.AUTOPULL, pio.side_set_pin(PINS["vtrig"]))
+        outputs.start_trigger(free)
         _LOOKUP.load("lookup", 0, pio.autopush(30))
-        _TRIGGER.enable()
         _LOOKUP.enable()
         _start_pixel_channels()
         # Skipping the first step starts the signal with the vertical interval.

@@ -1,4 +1,4 @@
-"""The clock, the pins and the two state machines that every mode has."""
+"""The clock, the pins and the state machines that drive them."""
 
 from micropython import const
 from rb import TYPE_CHECKING
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 SAMPLES = pio.Machine(0, 0)
 SYNC = pio.Machine(0, 1)
+TRIGGER = pio.Machine(0, 2)
 _DAC_BITS = const(8)
 
 
@@ -41,3 +42,8 @@ def start(
     SAMPLES.enable()
     pwm.start(REST_PERIOD)
     return free
+
+
+def start_trigger(origin: int) -> None:
+    TRIGGER.load("trigger", origin, pio.AUTOPULL, pio.side_set_pin(PINS["vtrig"]))
+    TRIGGER.enable()

@@ -62,6 +62,7 @@ def choose(state: "Words", mode: str, countdown_length: int) -> None:
     if mode == "countdown":
         state[_LENGTH] = state[_LENGTH_AFTER] = countdown_length
     state[_TRUST] = _UNKNOWN
+    state[_STRAY] = _LONG_AGO
 
 
 def resets(state: "Words") -> int:
@@ -118,6 +119,7 @@ def count(state: ptr32, sync_age: int, locked: int) -> int:
             if slip == 0 and trust:
                 reset = 0
                 anchor = sync
+                state[_STRAY] = _LONG_AGO
                 state[_TRUST] = _SURE
                 if state[_DOUBT]:
                     state[_DOUBT] -= 1

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rb.hw.memory import Words
     from rb.settings import Settings
 
-WORDS = const(6)
+WORDS = const(7)
 # Line lengths, in clocks with 16 fraction bits.
 _SLOW = const(0)
 _MEAN = const(1)
@@ -24,6 +24,7 @@ _SLOW_GAIN = const(2)
 _FAST_GAIN = const(3)
 _SMOOTHING = const(4)
 _LIMITED = const(5)
+_LIMIT = const(6)
 
 _GAIN_BITS = const(10)
 _MOST_RATE = const(8191)  # 32 clocks a line, which keeps every product within 31 bits
@@ -31,8 +32,9 @@ _MOST_RATE = const(8191)  # 32 clocks a line, which keeps every product within 3
 _MOST_SHIFT = const(91)
 
 
-def tune(state: "Words", settings: "Settings", line_s: float) -> None:
+def tune(state: "Words", settings: "Settings", line_s: float, limit: int = _MOST_SHIFT) -> None:
     k, t, alpha = settings["jitter.k"], settings["jitter.t"], settings["jitter.alpha"]
+    state[_LIMIT] = limit
     state[_SLOW_GAIN] = round((1 << _GAIN_BITS) / (k * line_s))
     state[_FAST_GAIN] = round((1 << _GAIN_BITS) / (k * alpha * line_s))
     state[_SMOOTHING] = round(65536 * (1 - math.exp(-line_s / (alpha * t))))
@@ -68,10 +70,11 @@ def correct(state: ptr32, length: int, lines_before: int) -> int:
     shift = (
         (((fast - step) * state[_FAST_GAIN]) >> 1) + (((rate + step) * state[_SLOW_GAIN]) >> 1) + 65536
     ) >> 17
-    if shift > _MOST_SHIFT:
-        shift = _MOST_SHIFT
+    limit = state[_LIMIT]
+    if shift > limit:
+        shift = limit
         state[_LIMITED] += 1
-    elif shift < 0 - _MOST_SHIFT:
-        shift = 0 - _MOST_SHIFT
+    elif shift < 0 - limit:
+        shift = 0 - limit
         state[_LIMITED] += 1
     return shift

@@ -48,6 +48,7 @@ _PULSES_TO_PULL_IN = const(6)
 _MOST_CONFIDENCE = const(200)  # also the lines of a dropout that it takes to lose lock
 _CURVE_LINES = const(12)
 _SLEW = const(240)
+_LOGGED_MASK = const((1 << 29) - 1)
 _COASTED_FLAG = const(32768)
 
 
@@ -190,7 +191,7 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
                 state[_LOSSES] += 1
         log = ptr16(state[_LOG])
         log[state[_LOGGED] & (LOG_LINES - 1)] = length
-        state[_LOGGED] += 1
+        state[_LOGGED] = (state[_LOGGED] + 1) & _LOGGED_MASK
     return locked
 
 

@@ -1,5 +1,7 @@
 """The mode `source=external`: sets the line interrupt's stages up, and reports on them."""
 
+import binascii
+
 import utime
 
 from micropython import const
@@ -10,6 +12,7 @@ from rb.hw.memory import Buffer, Words
 from rb.lock import countdown, jitter, line, pll, separator, slots, templates, timebase
 from rb.picture import rest_word
 from rb.standards import LOCK_HZ, STANDARDS
+from rb.values import Refused
 
 if TYPE_CHECKING:
     from rb.settings import Settings
@@ -19,6 +22,7 @@ _TEMPLATES_OFFSET = slots.SLOTS * (slots.BLOCK_BYTES + slots.DATA_BYTES)
 _LOG_OFFSET = _TEMPLATES_OFFSET + 2 * templates.SET_BYTES
 _RING_BYTES = const(256)
 _STATUS_LINES = const(1050)
+_TIMEBASE_LINES = const(1024)
 _SETTLING_LINES = const(64)
 _A_FIELD_MS = const(21)
 
@@ -122,3 +126,16 @@ class Processor:
             "limited": jitter.limited(self._jitter),
             "late": line.late_lines(self._line),
         }
+
+    def timebase(self, first: int | None) -> str:
+        """The source's line lengths from line `first` on. With none, or one that is gone, the newest."""
+        if not pll.locked(self._pll):
+            raise Refused("there is no line timing to read: the input has no sync to lock to")
+        logged = pll.counts(self._pll)[2]
+        if first is None or not logged - pll.LOG_LINES + _TIMEBASE_LINES < first <= logged:
+            first = max(logged - _TIMEBASE_LINES, min(_SETTLING_LINES, logged))
+        index = first % pll.LOG_LINES
+        lines = min(logged - first, _TIMEBASE_LINES, pll.LOG_LINES - index)
+        start = _LOG_OFFSET + 2 * index
+        data = binascii.b2a_base64(self._arena.view[start : start + 2 * lines]).strip().decode()
+        return "clock_hz=%d first=%d next=%d data=%s" % (LOCK_HZ, first, first + lines, data or "-")
