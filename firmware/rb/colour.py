@@ -65,7 +65,10 @@ class Modulator:
         self._black = (self.blank_code << _FRACTION_BITS) + round(standard.black_v * per_volt)
         self._luma_step = round(span_v * per_volt / FULL)
         self._chroma_step = span_v * per_volt / FULL / gain
-        self._burst_u = -round(standard.burst_v / 2 / span_v * FULL)
+        self.palettes = 2 if standard.timing.v_switch else 1
+        burst = standard.burst_v / 2 / span_v * FULL
+        swung = round(burst * math.sqrt(0.5))
+        self._burst = (-swung, swung) if standard.timing.v_switch else (-round(burst), 0)
 
         # The U and V that each sample gives, together with its opposite half a cycle later.
         self._ticks = standard.timing.sample_ticks
@@ -105,7 +108,10 @@ class Modulator:
         along = sum(level * (pu * u + pv * v) for level, (pu, pv) in zip(best[1], self._phasors))
         return [round(level * self._chroma_step * (u * u + v * v) / along) for level in best[1]]
 
-    def _quantise(self, level: int, u: int, v: int) -> list[int]:
+    def _quantise(self, level: int, u: int, v: int, palette: int) -> list[int]:
+        if palette:
+            # Inverting V, on a line that starts a quarter cycle later, swaps U and V.
+            u, v = v, u
         half = 1 << (_FRACTION_BITS - 1)
         if not (u or v):
             # The chroma rests at mid-level, so starting it makes no step.
@@ -123,17 +129,17 @@ class Modulator:
             codes[sample + 3] = min(max(low, 0), 255)
         return codes
 
-    def codes(self, colour: "Colour") -> list[int]:
-        return self._quantise(self._black + colour[0] * self._luma_step, colour[1], colour[2])
+    def codes(self, colour: "Colour", palette: int = 0) -> list[int]:
+        return self._quantise(self._black + colour[0] * self._luma_step, colour[1], colour[2], palette)
 
-    def burst(self) -> list[int]:
-        return self._quantise(self.blank_code << _FRACTION_BITS, self._burst_u, 0)
+    def burst(self, palette: int = 0) -> list[int]:
+        return self._quantise(self.blank_code << _FRACTION_BITS, self._burst[0], self._burst[1], palette)
 
 
 class Palette:
     """Gives each colour of a picture a pen, and hands the pen's codes to `store`."""
 
-    def __init__(self, modulator: Modulator, store: "Callable[[int, list[int]], None]") -> None:
+    def __init__(self, modulator: Modulator, store: "Callable[[int, list[int], int], None]") -> None:
         self._modulator = modulator
         self._store = store
         self._pens: dict[int, int] = {}
@@ -150,7 +156,8 @@ class Palette:
             pen = self._pens[key] = len(self._pens)
             if pen == PALETTE_SIZE:
                 raise ValueError("a picture has at most 256 colours")
-            self._store(pen, self._modulator.codes(colour))
+            for palette in range(self._modulator.palettes):
+                self._store(pen, self._modulator.codes(colour, palette), palette)
         return pen
 
     def pen(self, colour: "Colour") -> int:

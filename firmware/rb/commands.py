@@ -10,6 +10,7 @@ from rb.values import Choice, Integer, Refused, find, parse_pairs, quote
 if TYPE_CHECKING:
     from rb.instrument import Instrument
     from rb.protocol import Command
+    from rb.upload import Upload
 
 _LOG = Choice("LOG", ("on", "off"), "Whether to send events.")
 _FROM = Integer("from", 0, 0, 1 << 29, "The number of the first line wanted.")
@@ -31,6 +32,7 @@ class Commands:
         self._instrument = instrument
         self._events = events
         self._serial_number = serial_number
+        self._uploads: Upload | None = None
         self.table: dict[str, Command] = {
             "*idn?": self._identify,
             "get": self._get,
@@ -42,6 +44,7 @@ class Commands:
             "status": self._status,
             "log": self._log,
             "timebase": self._timebase,
+            "upload": self._upload,
             "mem": self._memory,
             "help": self._help,
         }
@@ -60,6 +63,10 @@ class Commands:
         if not words:
             raise Refused("SET needs at least one KEY=VALUE")
         changed = settings.changed(self._instrument.settings, words)
+        if "pattern=uploaded" in words:
+            from rb import uploaded
+
+            uploaded.require()
         _not_while_exposing()
         self._instrument.apply(changed)
         return "OK"
@@ -74,9 +81,9 @@ class Commands:
         given = parse_pairs((exposure.CYCLES, exposure.LEAD_MS), words)
         _not_while_exposing()
         fields = given.get("cycles", 1) * plan.cycle_fields(self._instrument.settings)
-        field_ticks, tick_hz = self._instrument.mode.field_ticks(), self._instrument.mode.tick_hz
-        shutter.close(*exposure.timing(fields, given.get("lead_ms", 0), field_ticks, tick_hz))
-        return "OK fields=%d seconds=%.6g" % (fields, field_ticks / tick_hz * fields)
+        field_s, clock_hz = self._instrument.mode.field_s(), self._instrument.mode.clock.system_hz
+        shutter.close(*exposure.timing(fields, given.get("lead_ms", 0), field_s, clock_hz))
+        return "OK fields=%d seconds=%.6g" % (fields, field_s * fields)
 
     def _exposing(self, words: list[str]) -> str:
         _at_most(0, words)
@@ -102,6 +109,15 @@ class Commands:
         else:
             self._events.stop()
         return "OK"
+
+    def _upload(self, words: list[str]) -> str:
+        _not_while_exposing()
+        if self._uploads is None:
+            # Loaded on first use, which spares the heap.
+            from rb.upload import Upload
+
+            self._uploads = Upload(self._instrument)
+        return self._uploads.command(words)
 
     def _memory(self, words: list[str]) -> str:
         _at_most(0, words)

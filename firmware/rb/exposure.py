@@ -11,8 +11,8 @@ LEAD_MS = Integer("lead_ms", 0, 0, 2000, "How long the camera takes to open.")
 _LEAST_LEAD_FIELDS = 0.015
 
 
-def timing(fields: int, lead_ms: int, field_ticks: int, tick_hz: float) -> tuple[int, int]:
-    """The ticks from a trigger to closing the contact, and the triggers from then to opening it."""
-    lead_fields = lead_ms / 1000 * tick_hz / field_ticks
+def timing(fields: int, lead_ms: int, field_s: float, clock_hz: int) -> tuple[int, int]:
+    """The clocks from a trigger to closing the contact, and the triggers from then to opening it."""
+    lead_fields = lead_ms / 1000 / field_s
     whole = math.ceil(lead_fields)
-    return int(min(whole - lead_fields, 1 - _LEAST_LEAD_FIELDS) * field_ticks), whole + fields
+    return int(min(whole - lead_fields, 1 - _LEAST_LEAD_FIELDS) * field_s * clock_hz), whole + fields

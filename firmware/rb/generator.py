@@ -9,7 +9,7 @@ from rb.colour import Modulator, Palette, boost_edges
 from rb.hw.engine import Engine
 from rb.offset import level_and_period
 from rb.patterns import PATTERNS
-from rb.picture import BANK_WORDS, SEQUENCE_FIELDS, Picture, cue_lead_ticks, rest_word
+from rb.picture import BANK_WORDS, Picture, cue_lead_ticks, rest_word, sequence_fields
 from rb.standards import STANDARDS
 from rb.values import Refused
 
@@ -32,37 +32,35 @@ class Internal:
     def __init__(self, settings: "Settings") -> None:
         self.settings = settings
         self.timing = STANDARDS[settings["standard"]].timing
-        self.tick_hz = self.timing.tick_hz
+        self.clock = self.timing.clock
 
     def _half_lines(self) -> int:
         return self.timing.field_half_lines(self.settings["scan"] == "interlaced")
 
-    def field_ticks(self) -> int:
-        return self._half_lines() * self.timing.line_ticks // 2
+    def field_s(self) -> float:
+        return self.timing.field_ticks(self.settings["scan"] == "interlaced") / self.timing.tick_hz
 
     def state(self) -> tuple[bool, float, bool, int, int]:
         return True, self._half_lines() / 2, bool(self._half_lines() & 1), 0, 0
 
     def measurements(self) -> dict[str, float]:
-        return {"line_hz": self.tick_hz / self.timing.line_ticks}
+        return {"line_hz": self._half_lines() / 2 / self.field_s()}
 
     def timebase(self, first: int | None) -> str:
         raise Refused("there is no line timing to read: set source=external")
 
 
 class Generator(Internal):
-    RESTART_KEYS = ("scan",)
-
     def __init__(self, frame: "Buffer", settings: "Settings") -> None:
         super().__init__(settings)
         self._frame = frame
-        self._engine = Engine(BANK_WORDS)
+        self._engine = Engine(BANK_WORDS, sync.line_words(self.timing))
         self._shown: Picture | None = None
 
     def start(self, settings: "Settings", blank_code: int) -> None:
         picture = self._draw()
         loops = self._sync_loop(), self._picture_loop(picture)
-        self._engine.start(self.timing, sync.line_words(self.timing), rest_word(blank_code), *loops)
+        self._engine.start(self.timing, rest_word(blank_code), *loops)
         self._shown = picture
 
     def apply(self, settings: "Settings", differ: set[str]) -> None:
@@ -99,12 +97,12 @@ class Generator(Internal):
         return picture
 
     def _picture_loop(self, picture: Picture) -> "Loop":
-        fields = plan.fields(self.timing, self.settings, SEQUENCE_FIELDS + 1)
+        fields = plan.fields(self.timing, self.settings, sequence_fields(self.timing) + 1)
         return [
             self._engine.picture_entry(
-                picture.bank(fields[number], fields[number + 1]), picture.line_list.address
+                picture.bank(fields[number], fields[number + 1]), picture.first_line_address(fields[number])
             )
-            for number in range(SEQUENCE_FIELDS)
+            for number in range(len(fields) - 1)
         ]
 
     def _sync_loop(self) -> "Loop":

@@ -14,16 +14,19 @@ if TYPE_CHECKING:
     from rb.lock.processor import Processor
     from rb.settings import Settings
 
+# A whole PAL frame would leave too little heap. Its patterns share rows.
+_NTSC = STANDARDS["ntsc"].timing
+
 
 class Instrument:
     def __init__(self, settings: "Settings") -> None:
         self.settings = settings
         # Taken once, while the heap is still in one piece.
-        self._arena = Buffer(max(each.timing.height * row_bytes(each.timing) for each in STANDARDS.values()))
+        self._arena = Buffer(_NTSC.height * row_bytes(_NTSC))
         self.mode: Generator | Processor | Calibration = Generator(self._arena, settings)
 
     def restart(self) -> None:
-        """Starts the signal afresh, at line 1 of field 1."""
+        """Starts the signal afresh, with a vertical interval."""
         halt.halt()
         del self.mode
         gc.collect()
@@ -43,8 +46,9 @@ class Instrument:
     def apply(self, settings: "Settings") -> None:
         """Returns once the new settings are on the screen."""
         differ = {key for key in settings if settings[key] != self.settings[key]}
+        timings = [STANDARDS[each["standard"]].timing for each in (settings, self.settings)]
         self.settings = settings
-        if "source" in differ or any(key in differ for key in self.mode.RESTART_KEYS):
+        if "source" in differ or "scan" in differ or timings[0] is not timings[1]:
             self.restart()
         elif differ:
             self.mode.apply(settings, differ)

@@ -53,8 +53,9 @@ def palette(canvas: "Canvas") -> None:
         for n in range(PALETTE_SIZE)
     )
     stripes = memoryview(pens * (2 + canvas.width // PALETTE_SIZE + canvas.height // PALETTE_SIZE))
-    for line in range(canvas.height):
-        canvas.band(line, line + 1)[:] = stripes[line : line + canvas.width]
+    step = -(-canvas.height // canvas.most_rows)
+    for line in range(0, canvas.height, step):
+        canvas.band(line, min(line + step, canvas.height))[:] = stripes[line : line + canvas.width]
 
 
 def strokes(canvas: "Canvas") -> None:
@@ -79,6 +80,13 @@ def moire_gain(canvas: "Canvas") -> None:
         canvas.bars(line, line + 1, [(1, WHITE)])
 
 
+def uploaded(canvas: "Canvas") -> None:
+    # Loaded on first use, which spares the heap.
+    from rb.uploaded import draw
+
+    draw(canvas)
+
+
 PATTERNS = {
     "grey": grey,
     "moire-gain": moire_gain,
@@ -86,4 +94,5 @@ PATTERNS = {
     "bars75": bars75,
     "palette": palette,
     "strokes": strokes,
+    "uploaded": uploaded,
 }

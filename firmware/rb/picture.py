@@ -3,6 +3,9 @@
 Each line is a preamble, which plays the blanking and the burst, and then a row. The preamble depends on
 the subcarrier's phase, and that differs from field to field. So the list of lines points into a bank of
 preambles at a fixed address, and DMA refills that bank for each field.
+
+A line's phase is 0 to 3 quarter cycles. Half a cycle only swaps the two words of each pen. The odd phases
+are PAL's lines with V inverted, and have a palette of their own.
 """
 
 from micropython import const
@@ -16,7 +19,7 @@ from rb.sync import PICTURE_LATENCY_TICKS
 if TYPE_CHECKING:
     from rb.colour import Modulator
     from rb.plan import Field
-    from rb.standards import Standard
+    from rb.standards import Standard, Timing
 
 _SAMPLES = PROGRAMS["samples"][3]
 _LOOKUP = PROGRAMS["lookup"][3]
@@ -24,21 +27,27 @@ _HOLD_TICKS = const(3)
 
 _PALETTE_BYTES = const(2048)
 _TABLE_BYTES = const(256)
-_TABLES = const(4)
+_TABLES = const(7)
+_LINE_BYTES = const(16)
 
-_PHASES = const(2)
+_PHASES = const(4)
+# The first two lines and the last have preambles of their own, for PAL's burst blanking.
+_OWN_PREAMBLES = const(3)
 _PREAMBLE_WORDS = const(3)
 _TAIL_WORDS = const(2)
-BANK_WORDS = const(_PHASES * _PREAMBLE_WORDS + _TAIL_WORDS)
-# The subcarrier's phase repeats after this many fields.
-SEQUENCE_FIELDS = const(4)
+BANK_WORDS = const((_PHASES + _OWN_PREAMBLES) * _PREAMBLE_WORDS + _TAIL_WORDS)
+
+
+def sequence_fields(timing: "Timing") -> int:
+    """After how many fields the subcarrier's phase repeats."""
+    return 8 if timing.v_switch else 4
 
 
 def cue_lead_ticks(standard: "Standard") -> int:
     """How long before a line's sync to cue its preamble, for the burst to be in phase with that sync."""
     timing = standard.timing
     sync_lag_ticks = timing.ticks(RESPONSE[standard.name][1])
-    return timing.front_porch_pixels * timing.pixel_ticks + PICTURE_LATENCY_TICKS - sync_lag_ticks
+    return timing.front_porch_ticks + PICTURE_LATENCY_TICKS - sync_lag_ticks
 
 
 def _cycle_words(codes: list[int]) -> list[int]:
@@ -57,67 +66,89 @@ class Picture:
         timing = self._timing = standard.timing
         self._blank_code = modulator.blank_code
         self._bank_address = bank_address
-        self._tables = Buffer(_PALETTE_BYTES + _TABLES * _TABLE_BYTES, align=_PALETTE_BYTES)
-        self._lines = timing.lines_a_frame // 2 - timing.interval_lines(0)
-        self.line_list = Buffer(16 * (self._lines + 1) + 4)
+        self._tables_offset = _PALETTE_BYTES * modulator.palettes
+        self._tables = Buffer(self._tables_offset + _TABLES * _TABLE_BYTES, align=_PALETTE_BYTES)
+        # A field that starts in mid-line may have one more. The other then skips the first.
+        self._lines = (timing.lines_a_frame + 1) // 2 - timing.interval_lines(1)
+        self._line_list = Buffer(_LINE_BYTES * (self._lines + 1) + 4)
         self.rows = bytearray()
 
-        burst = _cycle_words(modulator.burst())
-        before = self._hold(timing.front_porch_pixels + timing.burst_start_pixels)
-        after = self._hold(timing.picture_start_pixels - timing.burst_start_pixels - timing.burst_pixels)
-        self._blanking = [
-            self._table(phase, before + [burst[(phase + x) % 2] for x in range(timing.burst_pixels)] + after)
-            for phase in range(_PHASES)
-        ]
-        self._empty_row = self._table(_PHASES, self._hold(timing.width))
-        self._rest = self._table(_PHASES + 1, [rest_word(self._blank_code)])
+        pixel = timing.pixel_ticks
+        before = self._hold(timing.front_porch_ticks + timing.burst_start_pixels * pixel)
+        after = self._hold(
+            (timing.picture_start_pixels - timing.burst_start_pixels - timing.burst_pixels) * pixel
+        )
+        self._blanking = []
+        for phase in range(_PHASES):
+            burst, first = _cycle_words(modulator.burst(phase % 2)), phase // 2 + timing.burst_start_pixels
+            words = [burst[(first + x) % 2] for x in range(timing.burst_pixels)]
+            self._blanking.append(self._table(phase, before + words + after))
+        self._no_burst = self._table(_PHASES, self._hold(timing.line_ticks - timing.width * pixel))
+        self._empty_row = self._table(_PHASES + 1, self._hold(timing.width * pixel))
+        self._rest = self._table(_PHASES + 2, [rest_word(self._blank_code)])
 
-    def _hold(self, pixels: int) -> list[int]:
-        ticks = (pixels - 1) * self._timing.pixel_ticks - _HOLD_TICKS
-        return [_SAMPLES["hold"] << 24 | self._blank_code * 0x010101, ticks]
+    def _hold(self, ticks: int) -> list[int]:
+        count = ticks - self._timing.pixel_ticks - _HOLD_TICKS
+        return [_SAMPLES["hold"] << 24 | self._blank_code * 0x010101, count]
 
     def _table(self, number: int, words: list[int]) -> int:
         """Stores the words, and returns the header that plays them."""
-        offset = _PALETTE_BYTES + number * _TABLE_BYTES
+        offset = self._tables_offset + number * _TABLE_BYTES
         self._tables.put(offset, words[::-1])
         return (
             (self._tables.address + offset) // _TABLE_BYTES << 10 | (len(words) - 1) << 5 | _LOOKUP["table"]
         )
 
-    def store_pen(self, pen: int, codes: list[int]) -> None:
-        self._tables.put(pen * _PALETTE_BYTES // PALETTE_SIZE, _cycle_words(codes))
+    def store_pen(self, pen: int, codes: list[int], palette: int) -> None:
+        self._tables.put(palette * _PALETTE_BYTES + pen * _PALETTE_BYTES // PALETTE_SIZE, _cycle_words(codes))
 
     def lay_out(self, frame_address: int, rows: bytearray, line_rows: bytearray) -> None:
         """Writes a (count, address) pair for each preamble and each row. No rows give black burst."""
         self.rows = rows
         stride = row_bytes(self._timing)
-        empty_row_offset = 16 * (self._lines + 1)
-        self.line_list.put(empty_row_offset, [self._empty_row])
+        empty_row_offset = _LINE_BYTES * (self._lines + 1)
+        self._line_list.put(empty_row_offset, [self._empty_row])
         first_row_line = self._lines - len(line_rows)
+        own = {0: _PHASES, 1: _PHASES + 1, self._lines - 1: _PHASES + 2}
         for line in range(self._lines):
-            preamble = self._bank_address + 4 * _PREAMBLE_WORDS * (line % _PHASES)
+            preamble = self._bank_address + 4 * _PREAMBLE_WORDS * own.get(line, line % _PHASES)
             if line < first_row_line:
-                pairs = [1, preamble, 1, self.line_list.address + empty_row_offset]
+                pairs = [1, preamble, 1, self._line_list.address + empty_row_offset]
             else:
                 row = frame_address + stride * line_rows[line - first_row_line]
                 pairs = [_PREAMBLE_WORDS, preamble, stride // 4, row]
-            self.line_list.put(16 * line, pairs)
-        tail = self._bank_address + 4 * _PREAMBLE_WORDS * _PHASES
-        self.line_list.put(16 * self._lines, [_TAIL_WORDS, tail, 0, 0])
+            self._line_list.put(_LINE_BYTES * line, pairs)
+        tail = self._bank_address + 4 * (BANK_WORDS - _TAIL_WORDS)
+        self._line_list.put(_LINE_BYTES * self._lines, [_TAIL_WORDS, tail, 0, 0])
+
+    def _skipped(self, field: "Field") -> int:
+        return self._lines - field.lines + field.interval_lines
+
+    def first_line_address(self, field: "Field") -> int:
+        return self._line_list.address + _LINE_BYTES * self._skipped(field)
 
     def bank(self, field: "Field", following: "Field") -> list[int]:
         timing = self._timing
-        palette = self._tables.address // _PALETTE_BYTES << 5
-        first_line = field.first_line + field.interval_lines
+
+        def phase_of(line: int) -> int:
+            number = following.first_line - self._lines + line
+            return (
+                number * timing.quarter_cycles_a_line + 2 * field.number * timing.half_cycles_more_a_field
+            ) % 4
+
         words = []
-        for line in range(first_line, first_line + _PHASES):
-            phase = line * timing.line_pixels % 2
-            ends_odd = (phase + timing.picture_start_pixels + timing.width - 1) % 2
-            row_header = palette | _LOOKUP["ends_odd" if ends_odd else "ends_even"]
-            words += [self._blanking[phase], row_header, timing.width - 1 + ends_odd]
-        # The half line before a vertical interval still has its burst.
-        last_phase = following.first_line * timing.line_pixels % 2
-        return words + [
-            self._blanking[last_phase] if following.starts_mid_line else _LOOKUP["header"],
-            self._rest,
-        ]
+        for line in (4, 5, 6, 7, 0, 1, self._lines - 1):
+            phase = phase_of(line)
+            # A field's first and last bursts both have V upright.
+            blanked = phase % 2 and line in (self._skipped(field), self._lines - 1)
+            ends_odd = (phase // 2 + timing.picture_start_pixels + timing.width - 1) % 2
+            palette = self._tables.address // _PALETTE_BYTES + phase % 2
+            row_header = palette << 5 | _LOOKUP["ends_odd" if ends_odd else "ends_even"]
+            words += [
+                self._no_burst if blanked else self._blanking[phase],
+                row_header,
+                timing.width - 1 + ends_odd,
+            ]
+        # In NTSC, the half line before a vertical interval still has its burst.
+        has_burst = following.starts_mid_line and not timing.v_switch
+        return words + [self._blanking[phase_of(self._lines)] if has_burst else _LOOKUP["header"], self._rest]

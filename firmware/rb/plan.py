@@ -43,6 +43,7 @@ class Field(Placing):
 
     def __init__(self, timing: "Timing", settings: "Settings", number: int, moved: bool = True) -> None:
         half_lines = timing.field_half_lines(settings["scan"] == "interlaced")
+        self.number = number
         self.first_line, mid_line = divmod(number * half_lines, 2)
         super().__init__(settings, number, mid_line, moved)
         self.lines = (number + 1) * half_lines // 2 - self.first_line

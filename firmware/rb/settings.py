@@ -9,10 +9,14 @@ if TYPE_CHECKING:
     Settings = dict[str, Any]
 
 SETTINGS: tuple[Setting, ...] = (
-    Choice("standard", ("ntsc", "ntsc-j"), "The television standard. NTSC-J has no 7.5 IRE set-up."),
-    Choice("scan", ("interlaced", "progressive"), "Fields of 262.5 lines, or of 262."),
+    Choice("standard", ("ntsc", "ntsc-j", "pal"), "The television standard. NTSC-J has no 7.5 IRE set-up."),
+    Choice("scan", ("interlaced", "progressive"), "Fields of 262.5 or 262 lines; in PAL, 312.5 or 312."),
     Choice("source", ("internal", "external", "calibration"), "Where the picture and the timing come from."),
-    Choice("pattern", ("smpte", "bars75", "palette", "strokes", "grey", "moire-gain"), "The test pattern."),
+    Choice(
+        "pattern",
+        ("smpte", "bars75", "palette", "strokes", "grey", "moire-gain", "uploaded"),
+        "The test pattern.",
+    ),
     Choice(
         "chroma", ("exact", "six-phase"), "Solve each colour's DAC codes, or pick one of six square waves."
     ),

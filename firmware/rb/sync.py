@@ -29,7 +29,14 @@ def word(bits: int, ticks: int) -> int:
 
 
 def line_words(timing: "Timing") -> list[int]:
-    return [word(HDRIVE, timing.sync_ticks), word(timing.high_bits, timing.line_ticks - timing.sync_ticks)]
+    """The lines between two vertical intervals. The field's odd ticks are spread evenly over them."""
+    fewest = timing.lines_a_frame // 2 - timing.interval_lines(0)
+    high_ticks = timing.line_ticks - timing.sync_ticks
+    words = [word(HDRIVE, timing.sync_ticks), word(timing.high_bits, high_ticks)] * (fewest + 1)
+    for tick in range(timing.more_ticks_a_field):
+        line = (2 * tick + 1) * fewest // (2 * timing.more_ticks_a_field)
+        words[2 * line + 1] = word(timing.high_bits, high_ticks + 1)
+    return words
 
 
 def interval_changes(timing: "Timing", placing: "Placing", lines: int) -> "Changes":

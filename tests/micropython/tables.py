@@ -16,7 +16,7 @@ def show(*values):
     sys.stdout.write(" ".join(str(value) for value in values) + "\n")
 
 
-frame = memoryview(bytearray(max(s.timing.height * row_bytes(s.timing) for s in STANDARDS.values())))
+frame = memoryview(bytearray(242 * row_bytes(STANDARDS["ntsc"].timing)))
 for name in sorted(STANDARDS):
     standard = STANDARDS[name]
     for six_phase in (False, True):

@@ -4,14 +4,77 @@ import machine
 import utime
 from machine import mem32
 
+import micropython
 from micropython import const
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from viper import ptr32
+
+    from rb.standards import Clock
 
 _VREG = const(0x40064000)  # 2.10.6
 _VREG_1V15 = const(0b1100 << 4 | 1)
 
+# 2.15.7. Indices are in words.
+_CLK_SYS = const(0x4000803C)
+_CTRL = const(0)
+_SELECTED = const(2)
+_FROM_AUX = const(1)
+_AUX_PLL_SYS = const(0 << 5)
+_AUX_PLL_USB = const(1 << 5)
+_AUX = const(7 << 5)
 
-def set_hz(hz: int) -> None:
+# 2.18.4
+_PLL_SYS = const(0x40028000)
+_CS = const(0)
+_PWR = const(1)
+_FBDIV_INT = const(2)
+_PRIM = const(3)
+_ALL_OFF = const(0x2D)
+_DSM_OFF = const(0x04)
+_POSTDIV_OFF = const(0x08)
+
+_STEP_HZ = const(2_000_000)
+
+
+@micropython.viper
+def _run_from(clock: ptr32, source: int) -> int:
+    """The auxiliary selector may glitch, so the clock leaves it while it moves."""
+    clock[_CTRL] &= _AUX
+    while not clock[_SELECTED] & 1:
+        pass
+    clock[_CTRL] = source
+    clock[_CTRL] = source | _FROM_AUX
+    while not clock[_SELECTED] & 2:
+        pass
+    return 0
+
+
+@micropython.viper
+def _tune(pll: ptr32, reference: int, feedback: int, post: int) -> int:
+    pll[_PWR] = _ALL_OFF
+    pll[_CS] = reference
+    pll[_FBDIV_INT] = feedback
+    pll[_PWR] = _DSM_OFF | _POSTDIV_OFF
+    while not (pll[_CS] >> 31) & 1:
+        pass
+    pll[_PRIM] = post
+    pll[_PWR] = _DSM_OFF
+    return 0
+
+
+def start(clock: "Clock") -> None:
     # MicroPython leaves the core at 1.10 V, which is specified up to 133 MHz.
     mem32[_VREG] = _VREG_1V15
     utime.sleep_ms(1)
-    machine.freq(hz)
+    reference, feedback, first, second = clock.pll
+    if reference == 1:
+        machine.freq(clock.system_hz)
+        return
+    # MicroPython never divides the reference. From just above, its flash timing and delays stay right.
+    machine.freq(-(-clock.system_hz // _STEP_HZ) * _STEP_HZ)
+    # As in the Pico SDK, the chip runs from USB's PLL meanwhile, so the port stays up.
+    _run_from(_CLK_SYS, _AUX_PLL_USB)
+    _tune(_PLL_SYS, reference, feedback, first << 16 | second << 12)
+    _run_from(_CLK_SYS, _AUX_PLL_SYS)

@@ -34,10 +34,6 @@ def register(channel: int, offset: int) -> int:
     return _BASE + 0x40 * channel + offset
 
 
-def read_ring(size_bits: int) -> int:
-    return STEP_READ | size_bits << 6
-
-
 def write_ring(size_bits: int) -> int:
     return STEP_WRITE | _RING_ON_WRITE | size_bits << 6
 

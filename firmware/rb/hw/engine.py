@@ -16,7 +16,6 @@ _ADDRESS = const(4)  # loads each address that `lookup` makes into _PIXEL
 _PIXEL = const(5)  # feeds `samples`
 
 _SYNC_PINS = const(3)
-_LINE_RING_BITS = const(3)
 # The script runs five words ahead of the pins. The offset must wait for the picture to end.
 _WORDS_BEFORE_OFFSET = const(8)
 
@@ -24,20 +23,22 @@ _LOOKUP = pio.Machine(1, 0)
 
 
 class Engine:
-    def __init__(self, bank_words: int) -> None:
-        # The two words of a plain line, two mailboxes, and the bank.
-        self._fixed = Buffer(16 + 4 * bank_words, align=8)
-        self.syncs = script.Track(self._fixed.address + 8)
-        self.pictures = script.Track(self._fixed.address + 12)
-        self.bank_address = self._fixed.address + 16
+    def __init__(self, bank_words: int, line_words: list[int]) -> None:
+        # Two mailboxes, the bank, and the plain lines.
+        self._fixed = Buffer(4 * (2 + bank_words + len(line_words)))
+        self.syncs = script.Track(self._fixed.address)
+        self.pictures = script.Track(self._fixed.address + 4)
+        self.bank_address = self._fixed.address + 8
+        self._lines_address = self.bank_address + 4 * bank_words
+        self._fixed.put(4 * (2 + bank_words), line_words)
 
     def sync_entry(
         self, lines_before: int, trigger_word: int, interval_words: list[int], offset: tuple[int, int]
     ) -> script.Entry:
         """The plain lines that end one field, and the vertical interval that starts the next."""
         fifo, request = SYNC.tx_fifo, SYNC.tx_request
-        steps = [
-            script.feed_ring(self._fixed.address, _LINE_RING_BITS, 2 * lines_before, fifo, request),
+        steps: list[script.Step] = [
+            (self._lines_address, fifo, 2 * lines_before, script.feed_ctrl(request)),
             script.copy([trigger_word], outputs.TRIGGER.tx_fifo),
             script.feed(interval_words[:_WORDS_BEFORE_OFFSET], fifo, request),
             script.copy(pwm.words(*offset), pwm.LEVEL_AND_TOP),
@@ -56,16 +57,14 @@ class Engine:
     def start(
         self,
         timing: "Timing",
-        line_words: list[int],
         rest_word: int,
         syncs: "script.Loop",
         pictures: "script.Loop",
     ) -> None:
-        self._fixed.put(0, line_words)
         self.syncs.load(syncs)
         self.pictures.load(pictures)
-        free = outputs.start(timing.system_hz, timing, rest_word, _SYNC_PINS)
-        outputs.start_trigger(free)
+        free = outputs.start(timing.clock, timing, rest_word, _SYNC_PINS)
+        outputs.start_trigger(free, timing.clock)
         _LOOKUP.load("lookup", 0, pio.autopush(30))
         _LOOKUP.enable()
         _start_pixel_channels()

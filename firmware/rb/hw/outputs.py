@@ -7,7 +7,7 @@ from rb.hw import clock, pio, pwm
 from rb.offset import REST_PERIOD
 
 if TYPE_CHECKING:
-    from rb.standards import Timing
+    from rb.standards import Clock, Timing
 
 SAMPLES = pio.Machine(0, 0)
 SYNC = pio.Machine(0, 1)
@@ -16,19 +16,20 @@ _DAC_BITS = const(8)
 
 
 def start(
-    system_hz: int, timing: "Timing", rest_word: int, sync_pins: int, first_pin: int = PINS["csync"]
+    ticks: "Clock", timing: "Timing", rest_word: int, sync_pins: int, first_pin: int = PINS["csync"]
 ) -> int:
     """Leaves the DAC at rest and SYNC ready. Returns the next free address of PIO 0.
 
     The sync words set `sync_pins` pins, from `first_pin` up.
     """
-    clock.set_hz(system_hz)
+    clock.start(ticks)
     for bit in range(_DAC_BITS):
         SAMPLES.claim(PINS["dac"] + bit)
     # With the gate high, the full board passes the Pico's own signal.
     for name in ("csync", "gate"):
         SYNC.claim(PINS[name], 1)
-    for name in ("csync_trim", "hdrive", "clamp", "vtrig", "shutter"):
+    SYNC.claim(PINS["csync_trim"], timing.high_bits >> 1)
+    for name in ("hdrive", "clamp", "vtrig", "shutter"):
         SYNC.claim(PINS[name])
 
     # The last sample also lasts through the `out pc`.
@@ -38,12 +39,14 @@ def start(
         "samples", 0, pio.AUTOPULL | pio.JOIN_TX, pio.out_pins(PINS["dac"], _DAC_BITS), delays
     )
     free = SYNC.load("sync", free, pio.AUTOPULL, pio.out_pins(first_pin, sync_pins))
+    pio.divide((SAMPLES, SYNC), ticks.divider)
     SAMPLES.put(rest_word)
     SAMPLES.enable()
     pwm.start(REST_PERIOD)
     return free
 
 
-def start_trigger(origin: int) -> None:
+def start_trigger(origin: int, ticks: "Clock") -> None:
     TRIGGER.load("trigger", origin, pio.AUTOPULL, pio.side_set_pin(PINS["vtrig"]))
+    pio.divide((SAMPLES, SYNC, TRIGGER), ticks.divider)
     TRIGGER.enable()

@@ -137,3 +137,12 @@ class Machine:
 
     def clear_flag(self, number: int) -> None:
         mem32[self._base + _IRQ] = 1 << number
+
+
+def divide(machines: tuple[Machine, ...], divider: int) -> None:
+    """Slows machines of one block by `divider` 256ths, with their ticks on the same clocks."""
+    restart = 0
+    for machine in machines:
+        mem32[machine._registers + _CLKDIV] = divider << 8
+        restart |= 0x100 << machine._number  # CLKDIV_RESTART
+    mem32[machines[0]._base + _CTRL + SET] = restart

@@ -39,10 +39,6 @@ def feed_ctrl(request: int) -> int:
     return dma.control(_LOADER, dma.STEP_READ, request)
 
 
-def feed_ring(address: int, size_bits: int, count: int, fifo: int, request: int) -> "Step":
-    return address, fifo, count, dma.control(_LOADER, dma.read_ring(size_bits), request)
-
-
 def start(address: int) -> None:
     dma.prepare(
         _LOADER,

@@ -8,12 +8,12 @@ _MACHINE = pio.Machine(0, 3)
 _DONE_FLAG = const(3)
 
 
-def close(delay_ticks: int, triggers: int) -> None:
-    """Closes `delay_ticks` after the next trigger, and opens again at the last of so many more."""
+def close(delay_clocks: int, triggers: int) -> None:
+    """Closes `delay_clocks` after the next trigger, and opens again at the last of so many more."""
     cancel()
     pin_map = pio.side_set_pin(PINS["shutter"]) | pio.in_pins(PINS["vtrig"])
     _MACHINE.load("shutter", pio.last_origin("shutter"), 0, pin_map)
-    _MACHINE.preset(delay_ticks, triggers - 1)
+    _MACHINE.preset(delay_clocks, triggers - 1)
     _MACHINE.enable()
 
 

@@ -26,8 +26,6 @@ _MOST_SETTLING_FRAMES = const(8)
 
 
 class Calibration(Internal):
-    RESTART_KEYS = ("standard", "scan")
-
     def __init__(self, arena: Buffer, settings: "Settings") -> None:
         super().__init__(settings)
         self._arena = arena
@@ -40,8 +38,8 @@ class Calibration(Internal):
         loop = self._loop()
         self._track.load(loop)
         timing = self.timing
-        free = outputs.start(timing.system_hz, timing, rest_word(blank_code), _PINS, PINS["csync"] - 1)
-        outputs.start_trigger(free)
+        free = outputs.start(timing.clock, timing, rest_word(blank_code), _PINS, PINS["csync"] - 1)
+        outputs.start_trigger(free, timing.clock)
         dma.outrank_cpu()
         script.start(loop[0].address)
         outputs.SYNC.enable()

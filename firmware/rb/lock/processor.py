@@ -11,12 +11,13 @@ from rb.hw import capture, dma, outputs, pwm, script
 from rb.hw.memory import Buffer, Words
 from rb.lock import countdown, jitter, line, pll, separator, slots, templates, timebase
 from rb.picture import rest_word
-from rb.standards import LOCK_HZ, STANDARDS
+from rb.standards import LOCK_CLOCK, STANDARDS
 from rb.values import Refused
 
 if TYPE_CHECKING:
     from rb.settings import Settings
 
+LOCK_HZ = LOCK_CLOCK.system_hz
 _STAGES = (line, separator, pll, countdown, slots, jitter)
 _TEMPLATES_OFFSET = slots.SLOTS * (slots.BLOCK_BYTES + slots.DATA_BYTES)
 _LOG_OFFSET = _TEMPLATES_OFFSET + 2 * templates.SET_BYTES
@@ -29,8 +30,6 @@ _A_FIELD_MS = const(21)
 
 class Processor:
     """The frame buffer is idle in this mode, so the slots, templates and log take its place."""
-
-    RESTART_KEYS = ("standard", "scan")
 
     def __init__(self, arena: Buffer, settings: "Settings") -> None:
         self._arena = arena
@@ -45,7 +44,7 @@ class Processor:
             address += 4 * stage.WORDS
         self._line, self._separator, self._pll, self._countdown, self._slots, self._jitter = states
         self._template_set = 0
-        self.tick_hz = LOCK_HZ
+        self.clock = LOCK_CLOCK
 
     def start(self, settings: "Settings", blank_code: int) -> None:
         timing, ring, blocks = self._timing, self._memory.address, self._arena.address
@@ -61,7 +60,7 @@ class Processor:
         self._configure(settings, set(settings))
         self._fill_free_running()
 
-        free = outputs.start(LOCK_HZ, timing, rest_word(blank_code), slots.PINS)
+        free = outputs.start(LOCK_CLOCK, timing, rest_word(blank_code), slots.PINS)
         dma.outrank_cpu()
         capture.start(free, ring, self._line.address + 4 * line.LINE_TIME, ring + _RING_BYTES, line.on_line)
         script.start(blocks)
@@ -104,9 +103,9 @@ class Processor:
     def _half_lines(self) -> float:
         return sum(countdown.source_fields(self._countdown)) / 2 or self._free_half_lines
 
-    def field_ticks(self) -> int:
+    def field_s(self) -> float:
         _, lines, clocks = self._recent()
-        return round(clocks / lines * self._half_lines() / 2)
+        return clocks / lines * self._half_lines() / 2 / LOCK_HZ
 
     def state(self) -> tuple[bool, float, bool, int, int]:
         """Lock, lines a field, interlace, losses and resets: quick to read, and each change is an event."""

@@ -35,7 +35,7 @@ class Capture:
 
 
 class Rig:
-    """The settings hold from time zero: the first sample of `signal`, or the porch before line 1 of field 1.
+    """The settings hold from time zero: the first sample of `signal`, or the porch before a vertical interval.
 
     With a `signal` it has the full board, and `source` is `external` unless the settings say otherwise.
     """
@@ -91,8 +91,7 @@ class Rig:
     def field_s(self) -> float:
         """How long a field of the chosen standard lasts."""
         timing = firmware_tables.load("rb.standards").STANDARDS[self.settings["standard"]].timing
-        half_lines = timing.field_half_lines(self.settings["scan"] == "interlaced")
-        return float(half_lines / 2 * timing.line_ticks / timing.tick_hz)
+        return float(timing.field_ticks(self.settings["scan"] == "interlaced") / timing.tick_hz)
 
     @property
     def cycle_fields(self) -> int:
