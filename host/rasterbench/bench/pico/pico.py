@@ -10,7 +10,7 @@ from rasterbench.bench.chip import Chip
 from rasterbench.bundle import source_files
 from rasterbench.errors import RasterbenchError
 
-from . import repl
+from . import installed
 from .cpu import Cpu
 from .filesystem import Filesystem
 from .flash import Flash
@@ -18,6 +18,8 @@ from .heap import Heap
 from .interpreter import Interpreter
 from .modules import built_in_modules
 from .pointers import Pointers
+from .repl import Repl
+from .sandbox import Sandbox
 from .usb import UsbSerial
 
 _REPLY_WITHIN_S = 5.0
@@ -37,6 +39,7 @@ class VirtualPico:
         self.flash = flash or Flash()
         self.chip = Chip(dma_delay_clocks=dma_delay_clocks)
         self._files = _shipped_files() if files is None else files
+        self._runs_shipped_files = files is None
         self._heap = Heap(self.chip)
         self._cpu = Cpu(self.chip, self._boot)
         self._usb = UsbSerial(self._cpu)
@@ -101,13 +104,23 @@ class VirtualPico:
         return reply
 
     def _boot(self) -> None:
+        repl = Repl(self._usb, self._new_sandbox)
         while True:
-            with contextlib.suppress(KeyboardInterrupt):
-                self._run_main()
-            repl.prompt_until_reset(self._usb)
+            self._cpu.interrupt = None
+            if not repl.raw:
+                with contextlib.suppress(KeyboardInterrupt):
+                    self._run_main()
+            repl.serve_until_reset()
+
+    def _new_sandbox(self) -> Sandbox:
+        if self._runs_shipped_files:
+            installed.complete(self.flash)
+        return Sandbox(self._cpu, self._usb, Filesystem(self._cpu, self.flash))
 
     def _run_main(self) -> None:
-        self._cpu.interrupt = None
+        if self._runs_shipped_files and (reason := installed.why_not_run(self.flash)) is not None:
+            self._usb.write(reason)
+            return
         filesystem = Filesystem(self._cpu, self.flash)
         modules = built_in_modules(self._cpu, self._heap, self._usb, filesystem)
         names = {**Pointers(self._cpu, self._heap).names(), "open": filesystem.open}

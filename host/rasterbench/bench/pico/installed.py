@@ -1,0 +1,65 @@
+"""Ties the sources that the virtual Pico runs to the compiled files on its flash.
+
+It cannot run .mpy files, and must not run what a client wrote. So it runs the shipped sources, and only
+while its flash holds what they compile to. A new flash stands for one that does, and gets the files when
+a client first uses the REPL: compiling them takes longer than a whole start.
+"""
+
+import functools
+from collections.abc import Mapping
+
+from littlefs import LittleFS, LittleFSError
+
+from rasterbench.bundle import compiled_files
+
+from .flash import Flash
+
+_shipped = functools.cache(compiled_files)
+# An attribute of the root folder, which no listing shows: the flash holds all that the Pico has.
+_COMPLETE = "c"
+
+
+def plain_flash(files: Mapping[str, bytes] | None = None) -> Flash:
+    """The flash of a Pico that has MicroPython and only these files."""
+    flash = Flash(files)
+    flash.mount().setattr("/", _COMPLETE, b"1")
+    return flash
+
+
+def complete(flash: Flash) -> None:
+    """Writes the firmware's files, if the flash only stood for them so far."""
+    volume = flash.mount()
+    if _firmware_is_implied(volume):
+        for path, content in _shipped().items():
+            volume.makedirs(path.rpartition("/")[0], exist_ok=True)
+            with volume.open(path, "wb") as file:
+                file.write(content)
+    if not _is_complete(volume):
+        volume.setattr("/", _COMPLETE, b"1")
+
+
+def why_not_run(flash: Flash) -> str | None:
+    """None if the firmware should start. Otherwise what to print, which is nothing without a main.py."""
+    if _firmware_is_implied(flash.mount()):
+        return None
+    files = flash.files()
+    if "/main.py" not in files:
+        return ""
+    if files["/main.py"] != _shipped()["main.py"]:
+        return "The virtual Pico runs no main.py but rasterbench's.\n"
+    for path, content in _shipped().items():
+        shadowed = path.endswith(".mpy") and f"/{path.removesuffix('.mpy')}.py" in files
+        if shadowed or files.get(f"/{path}") != content:
+            return f"ImportError: {path} is missing, changed or shadowed by a .py file\n"
+    return None
+
+
+def _firmware_is_implied(volume: LittleFS) -> bool:
+    return not _is_complete(volume) and not {"main.py", "rb"} & set(volume.listdir("/"))
+
+
+def _is_complete(volume: LittleFS) -> bool:
+    try:
+        return bool(volume.getattr("/", _COMPLETE))
+    except LittleFSError:
+        return False
