@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rasterbench.cli import bench, expose, install, moire, settings, source, virtual
+from rasterbench.cli import bench, calibrate, draw, expose, install, jitter, moire, settings, source, virtual
 from rasterbench.errors import RasterbenchError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -13,7 +13,11 @@ app.command("get")(settings.get)
 app.command("set")(settings.set_)
 app.command("moire")(moire.moire)
 app.command("status")(settings.status)
+app.command("jitter")(jitter.jitter)
+app.command("calibrate")(calibrate.calibrate)
 app.command("expose")(expose.expose)
+app.command("text")(draw.text)
+app.command("image")(draw.image)
 app.command("uf2")(install.uf2)
 app.command("virtual")(virtual.virtual)
 app.command("simulate")(bench.simulate)

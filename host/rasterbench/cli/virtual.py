@@ -3,6 +3,7 @@
 import signal
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,24 +16,48 @@ def virtual(
     tcp: Annotated[
         int, typer.Option(metavar="N", min=0, max=65535, help="The TCP port on loopback; 0 picks a free one.")
     ],
+    input: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Play this capture into the input, in a loop.")
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Play a source from `source --list` into the input.")
+    ] = None,
+    afc: Annotated[
+        str, typer.Option(metavar="NAME", help="The monitor that `calibrate` shows: slow, medium or fast.")
+    ] = "medium",
+    channel: Annotated[int | None, typer.Option(metavar="N", help="The channel of --input, from 1.")] = None,
+    volts_per_unit: Annotated[float | None, typer.Option(metavar="V", help="The scale of --input.")] = None,
 ) -> None:
     """Run a virtual Pico until Ctrl-C, and print its URL for --port.
 
-    Example: rasterbench virtual --tcp 5555
+    With --input or --source it starts with source=external.
+
+    Example: rasterbench virtual --tcp 5555 --source disc
     """
+    if input and source:
+        raise RasterbenchError("The Pico has one input. Give --input or --source, not both.")
     require_sim("virtual")
+    from rasterbench.bench.monitor import example_afc
     from rasterbench.bench.server import VirtualServer
+    from rasterbench.bench.station import endless_source, looped_capture
+    from rasterbench.captures import check_video, open_capture
+
+    video = None if source is None else endless_source(source)
+    if input:
+        capture = open_capture(input, channel=channel, volts_per_unit=volts_per_unit)
+        check_video(capture)
+        video = looped_capture(capture)
 
     # SIGINT too, because a script starts its background jobs with it ignored.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     try:
-        server = VirtualServer(tcp)
+        server = VirtualServer(tcp, signal=video, afc=example_afc(afc))
     except OSError as error:
         raise RasterbenchError(
             f"Cannot listen on TCP port {tcp}: {error.strerror}. Choose another, or --tcp 0 for a free one."
         ) from error
     with suppress(KeyboardInterrupt), server:
         print(server.url, flush=True)
-        while True:
-            time.sleep(1)
+        while server.running:
+            time.sleep(0.2)

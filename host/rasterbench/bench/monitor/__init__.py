@@ -1,8 +1,8 @@
 """A CRT monitor that sees only volts and the deflection pins. See docs/monitor.md."""
 
-from .afc import Afc
+from .afc import EXAMPLE_AFCS, Afc, example_afc
 from .mask import SlotMask
 from .monitor import Monitor
 from .raster import Raster
 
-__all__ = ["Afc", "Monitor", "Raster", "SlotMask"]
+__all__ = ["EXAMPLE_AFCS", "Afc", "Monitor", "Raster", "SlotMask", "example_afc"]

@@ -50,6 +50,28 @@ class Afc:
         if self.free_hz is not None and not LOWEST_HZ <= self.free_hz <= HIGHEST_HZ:
             raise RasterbenchError(f"The AFC's free_hz must be from {LOWEST_HZ:.0f} to {HIGHEST_HZ:.0f}.")
 
+    @property
+    def natural_hz(self) -> float:
+        return math.sqrt(self.k / self.t_s) / math.tau
+
+    @property
+    def damping(self) -> float:
+        return (1 / self.t_s + self.k * self.alpha) / (2 * math.tau * self.natural_hz)
+
+
+# No maker's figures are known. None equals the firmware's defaults, so each leaves something to calibrate.
+EXAMPLE_AFCS = {
+    "slow": Afc(k=8_000, t_s=0.048, alpha=0.06),
+    "medium": Afc(k=12_000, t_s=0.0375, alpha=0.085),
+    "fast": Afc(k=30_000, t_s=0.039, alpha=0.04),
+}
+
+
+def example_afc(name: str) -> Afc:
+    if name.lower() not in EXAMPLE_AFCS:
+        raise RasterbenchError(f"There is no example AFC {name!r}. Give one of {', '.join(EXAMPLE_AFCS)}.")
+    return EXAMPLE_AFCS[name.lower()]
+
 
 def sweep(afc: Afc, edges_s: NDArray[np.float64], duration_s: float) -> Sweeps:
     """Runs the loop over the leading edges of sync. It starts locked to the first steady lines."""

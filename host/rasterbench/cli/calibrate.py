@@ -1,0 +1,75 @@
+"""The command that matches the jitter corrector to a monitor."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rasterbench.errors import RasterbenchError
+from rasterbench.extras import require_sim
+
+
+def calibrate(
+    context: typer.Context,
+    afc: Annotated[
+        str | None,
+        typer.Argument(metavar="[AFC]", help="With --virtual, an example monitor: slow, medium or fast."),
+    ] = None,
+    virtual: Annotated[
+        bool, typer.Option("--virtual", help="Try it on a virtual Pico and monitor. Default: medium.")
+    ] = False,
+    picture: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Keep the virtual monitor's picture in this file.")
+    ] = None,
+) -> None:
+    """Match the jitter corrector to your monitor: press keys until two curves on it merge.
+
+    Right and Left (or + and -) make fine steps, Up and Down (or ] and [) coarse ones. Enter goes on,
+    b goes back, and q puts the old values back. The keys may come from a pipe.
+
+    Example: rasterbench calibrate --virtual slow
+    """
+    if afc and not virtual:
+        raise RasterbenchError(
+            f"{afc!r} would name a virtual monitor. Write --virtual {afc}, or leave it out."
+        )
+    if virtual and context.obj:
+        raise RasterbenchError("--virtual makes a Pico of its own. Give --virtual or --port, not both.")
+    from rasterbench.calibration import calibrate as run
+    from rasterbench.calibration_view import View
+    from rasterbench.device import Device
+    from rasterbench.keys import keyboard
+
+    with ExitStack() as stack:
+        port = context.obj
+        if virtual:
+            require_sim("calibrate --virtual")
+            from rasterbench.bench.monitor import example_afc
+            from rasterbench.bench.server import VirtualServer
+
+            port = stack.enter_context(VirtualServer(0, afc=example_afc(afc or "medium"))).url
+        device = stack.enter_context(Device(port))
+        view = View(device, picture)
+        with suppress(KeyboardInterrupt), _interrupted_by_termination(), keyboard() as keys, view:
+            run(device, keys, view.show)
+
+    wizard = view.wizard
+    if not (wizard and wizard.kept):
+        raise RasterbenchError("The calibration was not kept. The old values are back.")
+    print("Kept: jitter.enabled=true", *(f"{key}={value}" for key, value in wizard.tuning.settings.items()))
+    print("Saved on the Pico." if wizard.saved else "Not saved: it lasts until the Pico is unplugged.")
+
+
+@contextmanager
+def _interrupted_by_termination() -> Iterator[None]:
+    """So that `kill`, or a closed terminal, puts the old values back too."""
+    stops = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {stop: signal.signal(stop, signal.default_int_handler) for stop in stops}
+    try:
+        yield
+    finally:
+        for stop, handler in before.items():
+            signal.signal(stop, handler)

@@ -1,0 +1,43 @@
+"""Fetches the picture of a virtual Pico's monitor, and draws it in a terminal."""
+
+import base64
+import io
+
+from rich.color import Color
+from rich.style import Style
+from rich.text import Text
+
+from rasterbench.device import Device
+
+_UPPER_HALF = "▀"
+_SHADES = " .:+#"
+
+
+def is_virtual(device: Device) -> bool:
+    """A virtual Pico's serial number is all zeros."""
+    return set(device.identity.split(",")[2]) == {"0"}
+
+
+def close_up_png(device: Device) -> bytes:
+    """The middle of the monitor's lines, from top to bottom. Only a virtual Pico has it."""
+    return base64.b64decode(device.query("SCREEN?")["png"])
+
+
+def draw(png: bytes, columns: int, rows: int, *, colour: bool) -> Text:
+    """Two pixels to a character, or plain ASCII for a terminal without colour. Needs the sim extra."""
+    from PIL import Image, ImageOps
+
+    size = (columns, 2 * rows if colour else rows)
+    picture = Image.open(io.BytesIO(png)).convert("L").resize(size, Image.Resampling.BOX)
+    pixels = ImageOps.autocontrast(picture).tobytes()
+    lines = [pixels[start : start + columns] for start in range(0, len(pixels), columns)]
+    if not colour:
+        plain = ("".join(_SHADES[level * len(_SHADES) // 256] for level in line) for line in lines)
+        return Text("\n".join(line.rstrip() for line in plain), no_wrap=True)
+    return Text("\n", no_wrap=True).join(
+        Text.assemble(*map(_cell, upper, lower)) for upper, lower in zip(lines[::2], lines[1::2], strict=True)
+    )
+
+
+def _cell(upper: int, lower: int) -> tuple[str, Style]:
+    return _UPPER_HALF, Style.from_color(Color.from_rgb(*[upper] * 3), Color.from_rgb(*[lower] * 3))
