@@ -5,14 +5,22 @@ from typing import TYPE_CHECKING
 
 from rasterbench.errors import RasterbenchError
 
-__all__ = ["Device", "RasterbenchError", "build_uf2", "simulate"]
+__all__ = ["Device", "RasterbenchError", "build_uf2", "discover", "flash", "simulate"]
 
 if TYPE_CHECKING:
     from rasterbench.bench.simulate import simulate
     from rasterbench.device import Device
+    from rasterbench.discovery import discover
+    from rasterbench.flashing import flash
     from rasterbench.uf2 import build_uf2
 else:
-    _MODULES = {"Device": "device", "build_uf2": "uf2", "simulate": "bench.simulate"}
+    _MODULES = {
+        "Device": "device",
+        "build_uf2": "uf2",
+        "discover": "discovery",
+        "flash": "flashing",
+        "simulate": "bench.simulate",
+    }
 
     def __getattr__(name: str) -> object:
         """Imports on first use, so that a command pays only for what it needs."""

@@ -2,11 +2,17 @@
 
 import re
 import time
+from collections import deque
 from collections.abc import Mapping
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
+from rasterbench.discovery import default_port
 from rasterbench.errors import RasterbenchError
-from rasterbench.transport import Transport, default_port
+from rasterbench.transport import PortError, State, Transport
+
+if TYPE_CHECKING:
+    from rasterbench.pictures import Drawing
+    from rasterbench.pictures.upload import Progress
 
 Value = str | bool | int | float
 
@@ -14,8 +20,8 @@ _IDENTITY_PREFIX = "rasterbench,"
 _EXPOSURE_POLL_S = 0.05
 _HANDSHAKE_TIMEOUT_S = 5.0
 # A bare newline would run whatever was left half typed. The firmware refuses a line that is not
-# ASCII, and MicroPython's REPL one that ends in "?".
-_SPOIL_LINE = b"?\xff\r\n"
+# ASCII, and MicroPython's REPL one that ends in "?". Ctrl-B leaves the raw REPL, which is silent.
+_SPOIL_LINE = b"?\xff\x02\r\n"
 
 
 class Exposure(NamedTuple):
@@ -38,6 +44,8 @@ class Device:
         self._timeout_s = timeout_s
         self._transport = Transport(port or default_port())
         self._in_step = False
+        self._logging = False
+        self._events: deque[str] = deque()
         try:
             self._handshake()
         except BaseException:
@@ -66,6 +74,34 @@ class Device:
         if settings or more:
             self.request(set_request(settings or {}, more))
 
+    def save(self, *, force: bool = False) -> dict[str, str]:
+        """Keeps the settings for power-up. Only `force` replaces a file that is damaged or newer.
+
+        The reply has `kept`, the path of that file's copy, and `source` if another one was saved.
+        """
+        return self.query("SAVE FORCE" if force else "SAVE")
+
+    def reset(self) -> None:
+        """Applies the defaults. The saved settings stay as they are."""
+        self.request("DEFAULTS")
+
+    def start_events(self, every_ms: int = 0) -> None:
+        """Switches logging on, for `next_event`. With `every_ms`, the status is an event too."""
+        self.stop_events()  # An earlier client's events may still be waiting.
+        self._events.clear()
+        self._logging = True
+        self.request(f"LOG ON every_ms={_value('every_ms', every_ms)}")
+
+    def stop_events(self) -> None:
+        self.request("LOG OFF")
+        self._logging = False
+
+    def next_event(self, timeout_s: float) -> str | None:
+        """The oldest `EVENT` line that has not been taken, or None after the timeout."""
+        if self._events:
+            return self._events.popleft()
+        return self._transport.read_line(time.monotonic() + timeout_s)
+
     def status(self) -> dict[str, str]:
         """Lock, the source's format and jitter, and the counts of what went wrong."""
         return self.query("STATUS")
@@ -80,6 +116,12 @@ class Device:
             self.request("CANCEL")
             raise
         return Exposure(int(reply["fields"]), float(reply["seconds"]))
+
+    def show(self, drawing: "Drawing", progress: "Progress | None" = None) -> None:
+        """Stores a `Text` or an `ImageFile` of `rasterbench.pictures` on the Pico, and shows it."""
+        from rasterbench.pictures.upload import upload
+
+        upload(self.request, drawing, progress)
 
     def query(self, line: str) -> dict[str, str]:
         """A request whose reply is `OK KEY=VALUE…`."""
@@ -114,7 +156,10 @@ class Device:
 
     def _next_reply(self, deadline_s: float) -> str | None:
         while (line := self._transport.read_line(deadline_s)) is not None:
-            if line and not line.startswith("EVENT "):
+            if line.startswith("EVENT "):
+                if self._logging:
+                    self._events.append(line)
+            elif line:
                 break
         return line
 
@@ -131,18 +176,20 @@ class Device:
                 self.identity, self._in_step = line, True
                 return
             if line.startswith(">>> *IDN?"):
-                raise RasterbenchError(
-                    f"No rasterbench on {self.port}: it answers as plain MicroPython. If the firmware is "
-                    "installed, unplug the Pico and plug it in again. If not, see `rasterbench uf2 --help`."
+                raise PortError(
+                    f"No rasterbench on {self.port}: it answers as plain MicroPython. "
+                    "Run `rasterbench flash`.",
+                    State.MICROPYTHON,
                 )
             previous = line
         if previous:
             raise RasterbenchError(
                 f"No rasterbench on {self.port}: it answers {previous[:60]!a}. Choose another with --port."
             )
-        raise RasterbenchError(
-            f"No rasterbench on {self.port}: it did not answer within {timeout_s:g} s. "
-            "Check the port, and close any other program that is using it."
+        raise PortError(
+            f"No rasterbench on {self.port}: it did not answer within {timeout_s:g} s. Close any other "
+            "program that is using the port. If the Pico runs another program, run `rasterbench flash`.",
+            State.SILENT,
         )
 
     def _garbled(self, reply: str) -> RasterbenchError:

@@ -1,50 +1,62 @@
-"""Finds a serial port and moves lines over it. Every wait has a deadline."""
+"""Opens a serial port and moves lines over it. Every wait has a deadline."""
 
+import contextlib
 import errno
-import os
+import socket
 import time
+from enum import StrEnum
 
 import serial
 
 from rasterbench.errors import RasterbenchError
 
-PORT_VARIABLE = "RASTERBENCH_PORT"
-MICROPYTHON_USB_ID = (0x2E8A, 0x0005)
 _POLL_S = 0.02
 _WRITE_TIMEOUT_S = 5.0
 _MAX_LINE_BYTES = 65536
 
 
-def default_port() -> str:
-    """The port in the environment, or else the only MicroPython Pico on USB."""
-    if named := os.environ.get(PORT_VARIABLE):
-        return named
-    from serial.tools.list_ports import comports
+class State(StrEnum):
+    """What is behind a port."""
 
-    found = sorted(port.device for port in comports() if (port.vid, port.pid) == MICROPYTHON_USB_ID)
-    if not found:
-        raise RasterbenchError(
-            "No Pico with MicroPython (USB id 2E8A:0005) is connected. Plug one in with a data cable, "
-            "or name a port with --port. Without a Pico, start `rasterbench virtual`."
+    RASTERBENCH = "rasterbench"
+    MICROPYTHON = "micropython"
+    BOOTSEL = "bootsel"
+    BUSY = "busy"
+    DENIED = "no-permission"
+    MISSING = "missing"
+    SILENT = "silent"
+    OTHER = "other"
+
+
+class PortError(RasterbenchError):
+    """A port that does not lead to rasterbench's firmware."""
+
+    def __init__(self, message: str, state: State = State.OTHER) -> None:
+        super().__init__(message)
+        self.state = state
+
+
+def _why_not_open(port: str, error: Exception) -> tuple[State, str]:
+    # On Windows, pyserial gives the cause only as text, and a port that is in use is "denied".
+    code, text = getattr(error, "errno", None), str(error)
+    if code == errno.ENOENT or "FileNotFoundError(" in text:
+        return (
+            State.MISSING,
+            "there is no such port. Check the cable, and run `rasterbench list`.",
         )
-    if len(found) > 1:
-        raise RasterbenchError(f"Several Picos are connected: {', '.join(found)}. Choose one with --port.")
-    return found[0]
-
-
-def _why_not_open(port: str, error: Exception) -> str:
-    code = getattr(error, "errno", None)
-    if code == errno.ENOENT:
-        return "there is no such port. Check the name and the cable."
-    if code == errno.EACCES:
-        return "permission denied. Join the group that owns it (often dialout), then log in again."
-    if code in (errno.EBUSY, errno.EAGAIN):
-        return "another program is using it. Close that program."
+    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in text:
+        return State.BUSY, "another program is using it. Close that program, such as Thonny or a terminal."
+    if code in (errno.EACCES, errno.EPERM):
+        return (
+            State.DENIED,
+            "permission denied. Join the group that owns it (often dialout); log in again.",
+        )
     if isinstance(error.__context__, ConnectionRefusedError):
-        return "nothing is listening there. Start `rasterbench virtual` and use the URL that it prints."
+        advice = "nothing is listening there. Start `rasterbench virtual` and use the URL that it prints."
+        return State.MISSING, advice
     if port.lower().startswith("socket:") and not isinstance(error.__context__, OSError):
-        return "write it as socket://HOST:NUMBER."
-    return str(error)
+        return State.OTHER, "write it as socket://HOST:NUMBER."
+    return State.OTHER, text
 
 
 class Transport:
@@ -58,18 +70,29 @@ class Transport:
                 port, baudrate=115200, timeout=_POLL_S, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
             )
         except (OSError, ValueError) as error:
-            raise RasterbenchError(f"Cannot open {port}: {_why_not_open(port, error)}") from error
+            state, advice = _why_not_open(port, error)
+            raise PortError(f"Cannot open {port}: {advice}", state) from error
+        if connection := getattr(self._serial, "_socket", None):
+            # Otherwise a second short write waits 40 ms for the first to be acknowledged.
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def close(self) -> None:
         # pyserial sleeps for 0.3 s after it closes a socket, which is longer than a whole command.
         if connection := getattr(self._serial, "_socket", None):
             connection.close()
             self._serial.is_open = False
+        # Linux waits 30 s in `close` for output that the other end never takes.
+        with contextlib.suppress(Exception):
+            if self._serial.out_waiting:
+                self._serial.reset_output_buffer()
         self._serial.close()
 
     def write(self, data: bytes) -> None:
         try:
             self._serial.write(data)
+        except serial.SerialTimeoutException as error:
+            advice = "Unplug it and plug it in again."
+            raise PortError(f"{self.port} has stopped taking input. {advice}", State.SILENT) from error
         except OSError as error:
             raise self._lost(error) from error
 
@@ -90,6 +113,21 @@ class Transport:
         self._unread.clear()
         while self._read() and time.monotonic() < deadline_s:
             pass
+
+    def waiting(self) -> int:
+        """Above zero if `read` would return at once."""
+        try:
+            return len(self._unread) or self._serial.in_waiting
+        except OSError as error:
+            raise self._lost(error) from error
+
+    def read(self, most_bytes: int) -> bytes:
+        """What has arrived, or nothing after a short wait."""
+        if not self._unread:
+            self._unread += self._read()
+        data = bytes(self._unread[:most_bytes])
+        del self._unread[:most_bytes]
+        return data
 
     def _read(self) -> bytes:
         try:

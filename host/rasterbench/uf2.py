@@ -14,7 +14,7 @@ from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
 
 _ADVICE = "Download the .uf2 file for RPI_PICO from https://micropython.org/download/RPI_PICO/"
-_OLDEST_MICROPYTHON = (1, 23)  # The first to load .mpy 6.3.
+OLDEST_MICROPYTHON = (1, 23)  # The first to load .mpy 6.3.
 
 _PAGE_BYTES = 256
 _SECTOR_BYTES = 4096
@@ -51,23 +51,26 @@ class _UnsuitableError(Exception):
 
 def build_uf2(base: PathName, output: PathName) -> None:
     """Writes `output`: the MicroPython image `base`, plus a filesystem that holds the firmware."""
-    base, output = Path(base), Path(output)
+    content, output = combined_image(base), Path(output)
+    if output.exists() and output.samefile(base):
+        raise RasterbenchError(f"{output} is the base image itself. Give the output another name.")
+    with replacing(output) as file:
+        file.write(content)
+
+
+def combined_image(base: PathName) -> bytes:
     try:
-        with base.open("rb") as file:
+        with Path(base).open("rb") as file:
             pages = _decode(file.read(_MAX_FILE_BYTES + 1))
         _check_program(pages)
     except _UnsuitableError as reason:
         raise RasterbenchError(f"{base} {reason}. {_ADVICE}") from None
     except OSError as error:
         raise RasterbenchError(f"Cannot read {base}: {error.strerror}.") from error
-    if output.exists() and output.samefile(base):
-        raise RasterbenchError(f"{output} is the base image itself. Give the output another name.")
 
     from rasterbench.bundle import compiled_files
 
-    content = _encode(pages | _volume_pages(compiled_files()))
-    with replacing(output) as file:
-        file.write(content)
+    return _encode(pages | _volume_pages(compiled_files()))
 
 
 def _decode(content: bytes) -> _Pages:
@@ -114,10 +117,10 @@ def _check_program(pages: _Pages) -> None:
     if info.board != "pico":
         raise _UnsuitableError(f"is for another board: {info.board!a}, not the plain Pico")
     release = re.match(r"v?(\d+)\.(\d+)", info.version)
-    if not release or (int(release[1]), int(release[2])) < _OLDEST_MICROPYTHON:
+    if not release or (int(release[1]), int(release[2])) < OLDEST_MICROPYTHON:
         raise _UnsuitableError(
             "is {} (version {!a}): the firmware needs MicroPython {}.{} or later".format(
-                "too old" if release else "not a known release", info.version, *_OLDEST_MICROPYTHON
+                "too old" if release else "not a known release", info.version, *OLDEST_MICROPYTHON
             )
         )
     if info.volume != _VOLUME:

@@ -1,9 +1,97 @@
-"""Commands that put the firmware on a Pico."""
+"""Commands that find a Pico and put the firmware on it."""
 
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+
+def list_(
+    context: typer.Context,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON array.")] = False,
+) -> None:
+    """List the connected Picos, and what each one runs.
+
+    Example: rasterbench list
+    """
+    from rasterbench.discovery import NO_PICO, discover
+
+    found = discover(context.obj)
+    if as_json:
+        print(json.dumps([each._asdict() for each in found]))
+    elif not found:
+        print(NO_PICO, file=sys.stderr)
+    else:
+        port_width, state_width = (max(len(each[column]) for each in found) for column in (0, 1))
+        for port, state, detail in found:
+            print(f"{port:{port_width}}  {state:{state_width}}  {detail}")
+
+
+def _ask(question: str) -> bool:
+    """With no terminal there is no one to ask, and the answer is no."""
+    return bool(sys.stdin and sys.stdin.isatty()) and typer.confirm(question, err=True)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import DownloadColumn, Progress
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), DownloadColumn())
+    bar = Progress(*columns, console=console, transient=True)
+    task = bar.add_task("Writing")
+
+    def show(done_bytes: int, total_bytes: int) -> None:
+        # Not sooner, or it would draw over a question.
+        if console.is_terminal:
+            bar.start()
+        bar.update(task, completed=done_bytes, total=total_bytes)
+
+    try:
+        yield show
+    finally:
+        if console.is_terminal:
+            bar.stop()
+
+
+def flash(
+    context: typer.Context,
+    drive: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="The RPI-RP2 drive of a Pico in BOOTSEL mode.")
+    ] = None,
+    base: Annotated[
+        Path | None,
+        typer.Option(metavar="BASE.uf2", help="For BOOTSEL mode: use this MicroPython, and download none."),
+    ] = None,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Replace another program without asking.")] = False,
+) -> None:
+    """Install or update the firmware.
+
+    On a Pico that runs MicroPython, this keeps saved settings and your other files. On one in BOOTSEL
+    mode, it installs MicroPython too, and replaces every file.
+
+    Example: rasterbench flash
+    """
+    from rasterbench import flashing
+
+    with _progress_bar() as show:
+        done = flashing.flash(context.obj, drive=drive, base=base, confirm=yes or _ask, progress=show)
+    if done.written or done.unchanged:
+        counts = len(done.written), len(done.unchanged), len(done.removed)
+        print("Files: {} written and checked, {} up to date, {} stale ones removed.".format(*counts))
+    else:
+        print("Copied MicroPython and the firmware.")
+    if done.backup:
+        print(f"The old main.py is now {done.backup}.")
+    if done.identity:
+        print(f"{done.port} answers {done.identity}")
+    else:
+        print("The Pico has not answered yet. Check it with `rasterbench list`.", file=sys.stderr)
 
 
 def uf2(
