@@ -1,0 +1,190 @@
+"""Checks and draws the picture that is stored in flash. docs/text-and-images.md gives the file's format."""
+
+import binascii
+import struct
+
+import micropython
+from micropython import const
+from rb import TYPE_CHECKING
+from rb.colour import FULL, PALETTE_SIZE, rgb
+from rb.values import Refused
+
+if TYPE_CHECKING:
+    from typing import BinaryIO
+
+    from viper import ptr8
+
+    from rb.canvas import Canvas
+    from rb.colour import Colour
+
+PATH = "/picture.rbp"
+
+_MAGIC = b"RBPC"
+_VERSION = const(1)
+_HEADER = "<4sHHHHH"
+_HEADER_BYTES = const(14)
+_MOST_PIXELS = const(1024)  # Across, and down.
+_MOST_ROWS = const(256)
+_FIRST_REPEAT = const(128)
+_SHORTEST_REPEAT = const(3)
+# Finer than the DAC, and few enough to leave six-phase the pens for its hues.
+_GREY_STEPS = const(200)
+_MID_GREY = (FULL // 2, 0, 0)
+
+
+@micropython.viper
+def _unpack(row: ptr8, width: int, runs: ptr8, length: int, colours: int) -> int:
+    """Expands the runs. Gives 0 unless they fill the row exactly, with pens that the palette has."""
+    x = 0
+    at = 0
+    while at < length:
+        count = runs[at] + 1
+        at += 1
+        step = 1
+        end = at + count
+        if count > _FIRST_REPEAT:
+            count += _SHORTEST_REPEAT - _FIRST_REPEAT - 1
+            step = 0
+            end = at + 1
+        stop = x + count
+        if end > length or stop > width:
+            return 0
+        while x < stop:
+            pen = runs[at]
+            if pen >= colours:
+                return 0
+            row[x] = pen
+            x += 1
+            at += step
+        at = end
+    return int(x == width)
+
+
+@micropython.viper
+def _paint(row: ptr8, width: int, stored: ptr8, step: int, pens: ptr8) -> int:
+    """Takes the nearest stored pixel. `step` has 16 fraction bits."""
+    place = step >> 1
+    x = 0
+    while x < width:
+        row[x] = pens[stored[place >> 16]]
+        place += step
+        x += 1
+    return 0  # viper has no `-> None`
+
+
+class _Reader:
+    """Reads the file once, from its start to its checksum, a row at a time."""
+
+    def __init__(self, file: "BinaryIO") -> None:
+        self._file = file
+        self._crc = 0
+        magic, version, self.width, height, self.rows, self.colours = struct.unpack(
+            _HEADER, self._take(_HEADER_BYTES)
+        )
+        if magic != _MAGIC:
+            raise Refused("it is not a picture file")
+        if version != _VERSION:
+            raise Refused("it has format %d, and this firmware reads format %d" % (version, _VERSION))
+        if not (0 < self.width <= _MOST_PIXELS and 0 < height <= _MOST_PIXELS):
+            raise Refused("its size is %d by %d, not from 1 to %d" % (self.width, height, _MOST_PIXELS))
+        if not (0 < self.rows <= _MOST_ROWS and 0 < self.colours <= PALETTE_SIZE):
+            raise Refused("it has %d rows and %d colours, not from 1 to 256" % (self.rows, self.colours))
+        self.palette = self._take(3 * self.colours)
+        self.line_rows = self._take(height)
+        if max(self.line_rows) >= self.rows:
+            raise Refused("a line names a row that is not there")
+        self._row = bytearray(self.width)
+        # Read into one buffer, as a full heap would stop everything for a collection.
+        self._runs = memoryview(bytearray(2 * self.width))
+
+    def _take(self, count: int) -> bytes:
+        data = self._file.read(count)
+        if len(data) != count:
+            raise Refused("it is cut short")
+        self._crc = binascii.crc32(data, self._crc)
+        return data
+
+    def next_row(self) -> bytearray:
+        low, high = self._take(2)
+        length = high << 8 | low
+        runs = self._runs[:length]
+        if self._file.readinto(runs) != length or not _unpack(  # type: ignore[attr-defined]
+            self._row, self.width, runs, length, self.colours
+        ):
+            raise Refused("a row is damaged")
+        self._crc = binascii.crc32(runs, self._crc)
+        return self._row
+
+    def finish(self) -> None:
+        wanted = struct.pack("<I", self._crc)
+        if self._take(4) != wanted:
+            raise Refused("its checksum is wrong")
+        if self._file.read(1):
+            raise Refused("it goes on after its checksum")
+
+
+def fault(path: str) -> str:
+    """Why the file cannot be shown, or nothing if it can."""
+    try:
+        with open(path, "rb") as file:
+            reader = _Reader(file)
+            for _ in range(reader.rows):
+                reader.next_row()
+            reader.finish()
+    except Refused as refusal:
+        return str(refusal)
+    except OSError:
+        return "it is missing or unreadable"
+    return ""
+
+
+def require() -> None:
+    why = fault(PATH)
+    if why:
+        raise Refused(
+            "pattern=uploaded has no picture to show, as %s: upload one with `rasterbench text` or "
+            "`rasterbench image`" % why
+        )
+
+
+def _colour(red: int, green: int, blue: int) -> "Colour":
+    if red == green == blue:
+        return (red * _GREY_STEPS + 127) // 255 * (FULL // _GREY_STEPS), 0, 0
+    return rgb(red * FULL // 255, green * FULL // 255, blue * FULL // 255)
+
+
+def _rows_of_lines(reader: _Reader, canvas: "Canvas") -> bytearray:
+    """The stored row for each line. Lines pair up where the frame buffer cannot hold every row."""
+    height, stored = canvas.height, reader.line_rows
+    bands = height if reader.rows <= canvas.most_rows else min(height, canvas.most_rows)
+    rows = bytearray(height)
+    for line in range(height):
+        band = (2 * line + 1) * bands // (2 * height)
+        rows[line] = stored[(2 * band + 1) * len(stored) // (2 * bands)]
+    return rows
+
+
+def _draw(reader: _Reader, canvas: "Canvas") -> None:
+    pens, palette = bytearray(reader.colours), reader.palette
+    for pen in range(reader.colours):
+        pens[pen] = canvas.pen(_colour(palette[3 * pen], palette[3 * pen + 1], palette[3 * pen + 2]))
+    rows = _rows_of_lines(reader, canvas)
+    a_line_of = [-1] * reader.rows
+    for line in range(canvas.height):
+        a_line_of[rows[line]] = line
+    step = (reader.width << 16) // canvas.width
+    for line in a_line_of:
+        stored = reader.next_row()
+        if line >= 0:
+            _paint(canvas.band(line, line + 1), canvas.width, stored, step, pens)
+    for line in range(canvas.height):
+        canvas.line_rows[line] = canvas.line_rows[a_line_of[rows[line]]]
+
+
+def draw(canvas: "Canvas") -> None:
+    """Plain grey stands in for a file that cannot be shown: saved settings may name one at power-up."""
+    if fault(PATH):
+        canvas.bars(0, canvas.height, [(1, _MID_GREY)])
+        return
+    with open(PATH, "rb") as file:
+        _draw(_Reader(file), canvas)

@@ -1,0 +1,72 @@
+"""A picture in the Pico's own pixels, and the file that holds it there."""
+
+import re
+import struct
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from rasterbench.errors import RasterbenchError
+from rasterbench.pictures.colours import Rgb
+
+MOST_COLOURS = 256
+_MOST_ROWS = 256
+_MAGIC = b"RBPC"
+_VERSION = 1
+_LONGEST_LITERAL = 128
+_FIRST_REPEAT = 128
+_SHORTEST_REPEAT = 3
+_REPEAT = re.compile(rb"(.)\1{2,129}", re.DOTALL)
+
+
+class Screen(NamedTuple):
+    """The pixels that fill a 4:3 screen in the standard in use."""
+
+    width: int
+    height: int
+    rows: int
+    """How many different lines the frame buffer holds."""
+
+
+@dataclass(frozen=True)
+class Bitmap:
+    """Lines of indices into the palette. The firmware stretches them over the whole screen."""
+
+    palette: Sequence[Rgb]
+    lines: Sequence[bytes]
+
+    def encode(self) -> bytes:
+        """The file that firmware/rb/uploaded.py reads."""
+        rows = {row: number for number, row in enumerate(dict.fromkeys(self.lines))}
+        if not (0 < len(self.palette) <= MOST_COLOURS and 0 < len(rows) <= _MOST_ROWS):
+            raise RasterbenchError(
+                f"The picture has {len(self.palette)} colours and {len(rows)} different lines. "
+                f"Use 1 to {MOST_COLOURS} of each."
+            )
+        sizes = len(self.lines[0]), len(self.lines), len(rows), len(self.palette)
+        body = struct.pack("<4s5H", _MAGIC, _VERSION, *sizes)
+        body += b"".join(map(bytes, self.palette)) + bytes(rows[line] for line in self.lines)
+        for row in rows:
+            runs = b"".join(_runs(row))
+            body += struct.pack("<H", len(runs)) + runs
+        return body + struct.pack("<I", zlib.crc32(body))
+
+
+class Drawing(Protocol):
+    def render(self, screen: Screen) -> Bitmap: ...
+
+
+def _runs(row: bytes) -> Iterator[bytes]:
+    done = 0
+    for repeat in _REPEAT.finditer(row):
+        yield from _literals(row[done : repeat.start()])
+        yield bytes([_FIRST_REPEAT + len(repeat[0]) - _SHORTEST_REPEAT]) + repeat[1]
+        done = repeat.end()
+    yield from _literals(row[done:])
+
+
+def _literals(pens: bytes) -> Iterator[bytes]:
+    for start in range(0, len(pens), _LONGEST_LITERAL):
+        part = pens[start : start + _LONGEST_LITERAL]
+        yield bytes([len(part) - 1]) + part
