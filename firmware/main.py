@@ -1,4 +1,5 @@
 # rasterbench: starts the video at power-up.
+import rb.hw.arena  # noqa: F401 - first, while the heap is empty
 from rb.app import run
 
 run()

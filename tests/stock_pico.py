@@ -112,7 +112,9 @@ class StockPico:
     def request(self, line):
         """Sends a line of the serial protocol, and returns the reply."""
         self.write(line.encode() + b"\r\n")
-        return self.read_until(b"\r\n")
+        reply = self.read_until(b"\r\n")
+        assert not reply.startswith("Traceback"), self.read_until(PROMPT)
+        return reply
 
     def interrupt(self):
         """Presses Ctrl-C, and returns what was printed before the prompt."""

@@ -88,3 +88,38 @@ def test_lookup_takes_6_or_7_clocks_a_pixel(label, clocks):
         levels.append(block.chip.read(PIO0 + 0x0C) >> 4 & 15)
     assert list(np.diff(np.flatnonzero(np.diff(levels)))) == [clocks] * 3
     assert [block.chip.read(PIO0 + 0x20) >> 3 for _ in range(4)] == [1, 2, 3, 4]
+
+
+def pushes(block, clocks):
+    """The clocks at which machine 0 pushes."""
+    block.chip.write(PIO0, (1 << block.machines) - 1)
+    start, found = block.chip.clock, []
+    for _ in range(clocks):
+        block.chip.run(1)
+        if block.chip.read(PIO0 + 0x0C) >> 4 & 15:
+            block.chip.read(PIO0 + 0x20)
+            found.append(block.chip.clock - 1 - start)
+    return found
+
+
+def test_edges_pushes_162_clocks_after_a_lasting_edge_and_ignores_spikes():
+    block = Block()
+    block.load("edges", 16 << 15, [], shift=0)
+    block.chip.write(PIO0 + 0xCC + 0x2000, 16 << 24)  # the jump pin
+    changes = [0, 100, 240, 500, 900, 1040, 1300]
+    block.chip.drive(16, block.chip.time_s + (np.array(changes) - 0.5) / block.chip.sys_hz, [1, 0] * 3 + [1])
+    block.chip.run(5)
+    # The synchroniser adds 2.
+    assert pushes(block, 1600) == [500 + 164 - 5, 1300 + 164 - 5]
+
+
+def test_line_pushes_6_clocks_after_the_pins_change_and_interrupts_1026_later():
+    block = Block()
+    block.load("line", 0, [], shift=0)
+    block.load("sync", SYNC_PINS, [sync_word(0, 20), sync_word(1, 0, trigger=1)])
+    block.chip.write(PIO0 + 0x12C, 0x100)
+    start = block.chip.clock
+    (push,) = pushes(block, 100)
+    assert start + push - round(block.chip.take_trace().wire(8).edges_s[0] * block.chip.sys_hz) == 6
+    block.chip.run(2000, stop_on_irq=True)
+    assert block.chip.clock - 1 - start - push == 1026

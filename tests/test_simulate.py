@@ -6,7 +6,9 @@ from PIL import Image
 from scipy.io import wavfile
 
 from bench import LINE_S, captured, read_vcd
+from locking import Run, source
 from rasterbench import RasterbenchError, simulate
+from rasterbench.bench.sources import SOURCES
 
 
 def test_wave_and_pins_hold_the_run_from_time_zero(tmp_path):
@@ -49,3 +51,24 @@ def test_refusal_keeps_the_old_file(tmp_path, monkeypatch, arguments, cause):
     with pytest.raises(RasterbenchError, match=cause):
         simulate(wave="a.wav", **arguments)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.wav", "old")]
+
+
+@pytest.mark.parametrize("form", ["float32", "int16"])
+def test_input_runs_for_the_whole_file_with_time_zero_at_its_first_sample(tmp_path, form):
+    signal = source("ntsc", 6, dc_v=0.3 if form == "int16" else -4)
+    samples = (signal.volts * 24_000).astype(np.int16) if form == "int16" else signal.volts
+    wavfile.write(tmp_path / "in.wav", round(signal.rate_hz), samples)
+    summary = simulate(input=tmp_path / "in.wav", pins=tmp_path / "a.vcd", picture=tmp_path / "a.png")
+    assert summary.duration_s == pytest.approx(len(samples) / signal.rate_hz)
+    assert (summary.status["locked"], summary.status["missed_pulses"]) == ("true", "0")
+    wires = read_vcd(tmp_path / "a.vcd")
+    assert wires["sync_in"].falls_s[-100:] == pytest.approx(signal.lines_s[-100:] + 0.35e-6, abs=0.1e-6)
+    assert np.ptp(Run(signal, wires, {}).line_delays_s()) < 60e-9
+    red, green, blue = np.asarray(Image.open(tmp_path / "a.png"))[300:400, 190:200].mean(axis=(0, 1))
+    assert blue < 20 < 120 < min(red, green)  # the yellow bar
+
+
+def test_input_is_never_overwritten(tmp_path):
+    SOURCES["ntsc"].save(tmp_path / "in.wav", 1)
+    with pytest.raises(RasterbenchError, match="two purposes"):
+        simulate(input=tmp_path / "in.wav", wave=tmp_path / "in.wav")

@@ -5,7 +5,7 @@ import pytest
 from rasterbench import RasterbenchError
 from rasterbench.bench.chip import ChipFault
 from rasterbench.bench.pico import VirtualPico
-from rasterbench.bundle import assemble
+from rasterbench.bundle import assemble, source_files
 
 COPY_FOR_EVER = """
 from machine import mem32
@@ -53,3 +53,28 @@ def test_what_micropython_refuses_is_refused(main, error):
 def test_program_of_33_instructions_is_refused():
     with pytest.raises(RasterbenchError, match="32 instructions"):
         assemble("nop\n" * 33)
+
+
+def test_viper_wraps_at_32_bits():
+    main = """
+import micropython, sys
+@micropython.viper
+def doubled(x: int) -> int:
+    x += x
+    return (x << 1) >> 1
+sys.stdout.write(str(doubled(0x3000_0000)))
+"""
+    assert printed(main).startswith(str(-0x2000_0000))
+
+
+def test_slow_interrupt_code_fails_as_it_would_on_the_chip():
+    files = source_files()
+    first = "    block = _LINE_TIME_CHANNEL\n"
+    assert first in files["rb/lock/line.py"]
+    files["rb/lock/line.py"] = files["rb/lock/line.py"].replace(
+        first, f"    for _ in range(150):\n        pass\n{first}"
+    )
+    with VirtualPico(files=files) as pico:
+        pico.request("SET source=external")
+        pico.run(0.01)
+        assert int(pico.request("STATUS").split("late=")[1].split()[0]) > 100

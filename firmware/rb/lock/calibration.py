@@ -61,7 +61,7 @@ class Calibration(Internal):
         return self.timing.line_ticks + (delta if since_switch >= frame_lines // 2 else -delta)
 
     def _shifts(self, frame_lines: int) -> list[int]:
-        """Of each line's end, once the corrector has settled on the repeating frame."""
+        """Of each line's sync, once the corrector has settled on the repeating frame."""
         shifts = [0] * frame_lines
         if self.settings["jitter.enabled"]:
             timing, settings, address = self.timing, self.settings, self._corrector.address
@@ -95,13 +95,13 @@ class Calibration(Internal):
             for row in range(field.lines):
                 line = field.first_line + row
                 own = self._length(line, frame_lines)
-                length = own + shifts[line] - shifts[line - 1]
+                length = own + shifts[(line + 1) % frame_lines] - shifts[line]
                 if row < field.interval_lines:
                     words = _interval_line(interval, timing.line_ticks, length, cue=row == 0)
                 elif row < timing.blank_lines:
                     words = [line_sync, sync.word(high, length - timing.sync_ticks)]
                 else:
-                    at = own // 2 - shifts[line - 1]
+                    at = own // 2 - shifts[line]
                     after = length - at - mark_ticks
                     words = [line_sync, sync.word(high, at - timing.sync_ticks), mark, sync.word(high, after)]
                 self._arena.put(offset, words)

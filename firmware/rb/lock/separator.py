@@ -121,7 +121,7 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         state[_LONG_PULSE_OPEN] = head & 1
     state[_BROAD_CLOCKS] = broad
     state[_QUIET_LINES] = quiet
-    if blanking or quiet < 2:
+    if blanking or quiet < 2 or head & 1:
         result |= _IN_VERTICAL
     elif extra > 1:
         state[_FALSE_PULSES] += extra - 1

@@ -52,7 +52,9 @@ class _Poll:
 def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial, filesystem: Filesystem) -> dict[str, Any]:
     return {
         "binascii": _part_of(binascii, "a2b_base64 b2a_base64 crc32 hexlify"),
-        "gc": SimpleNamespace(collect=lambda: gc.collect(0), mem_free=heap.free_bytes),
+        "gc": SimpleNamespace(
+            collect=lambda: gc.collect(0), mem_free=heap.free_bytes, threshold=lambda _: None
+        ),
         "machine": Machine(cpu),
         "math": _part_of(math, "atan2 ceil cos exp floor log pi radians sin sqrt"),
         "micropython": SimpleNamespace(const=lambda value: value, viper=lambda function: function),
