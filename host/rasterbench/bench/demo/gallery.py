@@ -1,0 +1,26 @@
+"""A picture of each test pattern."""
+
+from rasterbench import firmware_tables
+from rasterbench.bench.monitor import Monitor
+from rasterbench.bench.rig import Rig
+
+from .page import Shot
+
+_SIZE = (640, 480)
+_ALSO_IN_PAL = ("ebu", "monoscope", "multiburst")
+_NEEDS_AN_UPLOAD = "uploaded"
+
+
+def patterns() -> list[tuple[str, str]]:
+    """(standard, pattern) for each picture."""
+    (setting,) = (each for each in firmware_tables.load("rb.settings").SETTINGS if each.key == "pattern")
+    names = [name for name in setting.options if name != _NEEDS_AN_UPLOAD]
+    return [("ntsc", name) for name in names] + [("pal", name) for name in names if name in _ALSO_IN_PAL]
+
+
+def shot(standard: str, name: str) -> Shot:
+    with Rig({"standard": standard, "pattern": name}) as rig:
+        capture = rig.capture(2 * rig.field_s, rate_hz=20e6)
+    monitor = Monitor()
+    image = monitor.picture(monitor.scan(capture.volts, capture.rate_hz), size=_SIZE)
+    return Shot(f"{name}-{standard}", f"{name}, {standard.upper()}", image)

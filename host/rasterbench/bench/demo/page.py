@@ -1,0 +1,63 @@
+"""The demo's page."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+from PIL.Image import Image
+
+_STYLE = """
+:root { color-scheme: dark; }
+body { font: 16px/1.5 system-ui, sans-serif; background: #16181c; color: #e4e6ea;
+       max-width: 64rem; margin: 0 auto; padding: 1rem; }
+h2 { margin-top: 2.5rem; border-top: 1px solid #3a3f47; padding-top: 1rem; }
+.shots { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); }
+.gallery { grid-template-columns: repeat(auto-fill, minmax(min(18rem, 100%), 1fr)); }
+figure { margin: 0; }
+img { width: 100%; display: block; }
+figcaption { color: #aeb4be; font-size: 0.9rem; }
+.measured { border-left: 4px solid #5fbf7f; padding-left: 0.75rem; }
+"""
+
+
+@dataclass(frozen=True)
+class Shot:
+    name: str
+    caption: str
+    image: Image
+
+
+@dataclass(frozen=True)
+class Scene:
+    title: str
+    about: str
+    measured: str
+    shots: Sequence[Shot]
+
+
+def _figure(shot: Shot) -> str:
+    data = io.BytesIO()
+    shot.image.convert("RGB").save(data, "JPEG", quality=92, subsampling=0)
+    source, caption = base64.b64encode(data.getvalue()).decode(), escape(shot.caption)
+    return f'<figure><img alt="{caption}" src="data:image/jpeg;base64,{source}"><figcaption>{caption}</figcaption></figure>'
+
+
+def render(scenes: Sequence[Scene], gallery: Sequence[Shot]) -> str:
+    sections = [
+        f'<h2>{escape(scene.title)}</h2><p>{escape(scene.about)}</p><p class="measured">Measured: '
+        f'{escape(scene.measured)}</p><div class="shots">{"".join(map(_figure, scene.shots))}</div>'
+        for scene in scenes
+    ]
+    return "\n".join(
+        [
+            '<!doctype html><html lang="en"><meta charset="utf-8"><title>rasterbench demo</title>',
+            '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">',
+            f"<style>{_STYLE}</style><h1>rasterbench</h1>",
+            "<p>The shipped firmware, running on a virtual Pico and seen on a virtual monitor. Every picture and "
+            "figure comes from the simulated pins and volts. No board has run this yet.</p>",
+            *sections,
+            f'<h2>Test patterns</h2><div class="shots gallery">{"".join(map(_figure, gallery))}</div></html>\n',
+        ]
+    )

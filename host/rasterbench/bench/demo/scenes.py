@@ -1,0 +1,176 @@
+"""Each of the five systems, before and after, with a figure measured on the monitor."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rasterbench.bench.feed import Input
+from rasterbench.bench.monitor import Monitor, Raster, SlotMask
+from rasterbench.bench.monitor.afc import example_afc
+from rasterbench.bench.rig import Rig
+from rasterbench.bench.sources import SOURCES, Signal
+from rasterbench.device import Value
+
+from .page import Scene, Shot
+
+Settings = Mapping[str, Value]
+_SIZE = (640, 480)
+
+
+def _generated(monitor: Monitor, settings: Settings, fields: int) -> Raster:
+    with Rig(settings) as rig:
+        capture = rig.capture(fields * rig.field_s)
+    return monitor.scan(capture.volts, capture.rate_hz, voffset=capture.wires["voffset"])
+
+
+def _direct_and_through(monitor: Monitor, signal: Signal, settings: Settings) -> tuple[Raster, Raster]:
+    with Rig(settings, signal=Input.of(signal.volts, signal.rate_hz)) as rig:
+        capture = rig.capture(len(signal.volts) / signal.rate_hz, rate_hz=signal.rate_hz)
+    return monitor.scan(signal.volts, signal.rate_hz), monitor.scan(capture.volts, capture.rate_hz)
+
+
+def _fields_at(raster: Raster, times_s: NDArray[np.float64]) -> list[int]:
+    """The fields that are in mid-screen 8 ms after each time."""
+    return [int(field) - 1 for field in np.searchsorted(raster.triggers_s, times_s + 8e-3)]
+
+
+def _spectrum(light: NDArray[np.float32]) -> NDArray[np.float64]:
+    """The contrast of horizontal stripes, for each count from top to bottom."""
+    profile = light.mean(axis=(1, 2), dtype=np.float64)
+    window = np.hanning(len(profile))
+    return np.asarray(2 * np.abs(np.fft.rfft((profile / profile.mean() - 1) * window)) / window.sum())
+
+
+def colour(title: str) -> Scene:
+    monitor = Monitor()
+    shots, saturations = [], []
+    for chroma in ("exact", "six-phase"):
+        raster = _generated(monitor, {"pattern": "bars75", "chroma": chroma}, 2)
+        shots.append(Shot(f"bars-{chroma}", f"chroma={chroma}", monitor.picture(raster, size=_SIZE)))
+    for boost, when in ((0, "Before"), (1, "After")):
+        raster = _generated(monitor, {"pattern": "strokes", "chroma": "six-phase", "edge_boost": boost}, 4)
+        # Two lines cancel the false colour that a stroke's luma makes.
+        saturations.append(np.hypot(*raster.yuv[40:42, raster.along_s > 12e-6, 1:].mean(axis=0).T).max())
+        image = monitor.picture(raster, fields=[1, 2, 3, 4], window=(0.4, 0.05, 0.6, 0.25), size=_SIZE)
+        shots.append(
+            Shot(f"strokes-boost-{boost}", f"{when}: strokes of one pixel, edge_boost={boost}", image)
+        )
+    return Scene(
+        title,
+        "Six square waves, 60° apart, make the colours. Where grey turns to colour, the first pixels get more "
+        "chroma, so that thin strokes keep their colour behind the monitor's narrow filter.",
+        f"a stroke of one pixel decodes with {saturations[1] / saturations[0]:.2f} times the saturation.",
+        shots,
+    )
+
+
+def erase(title: str) -> Scene:
+    monitor, fields = Monitor(spot_pitches=0.18), [1, 2, 3, 4]
+    shots, contrasts = [], []
+    for count, when in ((1, "Before"), (4, "After")):
+        raster = _generated(monitor, {"scan": "progressive", "erase": count}, 4)
+        flat = monitor.light(raster, fields=fields, window=(0.05, 0.2, 0.1, 0.4), size=(4, 1000))
+        contrasts.append(_spectrum(flat)[45:56].max())
+        image = monitor.picture(
+            raster, fields=fields, window=(0.24, 0.6, 0.36, 0.72), size=_SIZE, brightness=0.7
+        )
+        shots.append(Shot(f"erase-{count}", f"{when}: erase={count}, four fields, close up", image))
+    return Scene(
+        title,
+        "Each field starts a fraction of a line later, so a photograph has no dark gaps. This monitor follows "
+        "over the video cable alone.",
+        f"{contrasts[1] / contrasts[0]:.2%} of the line structure is left.",
+        shots,
+    )
+
+
+def moire(title: str) -> Scene:
+    monitor, fields = Monitor(mask=SlotMask(1.54, bridge_mm=0.2), spot_pitches=0.18), [1, 2, 3, 4]
+    shots, spectra = [], []
+    for harmonic, when in ((0, "Before"), (1, "After")):
+        raster = _generated(
+            monitor, {"pattern": "grey", "scan": "progressive", "moire.harmonic": harmonic}, 4
+        )
+        middle = monitor.light(raster, fields=fields, window=(0.3, 0.1, 0.7, 0.9), size=(64, 1200))
+        spectra.append(_spectrum(middle)[:60])
+        image = monitor.picture(raster, fields=fields, size=(480, 360))
+        shots.append(Shot(f"moire-{harmonic}", f"{when}: moire.harmonic={harmonic}", image))
+    fringes = spectra[0].argmax()
+    return Scene(
+        title,
+        "The lines beat with the slots of the mask. A filtered PWM moves every second field to where its "
+        "fringes cancel those of the first.",
+        f"the fringes are down {20 * np.log10(spectra[0][fringes] / spectra[1][fringes]):.0f} dB.",
+        shots,
+    )
+
+
+def countdown(title: str) -> Scene:
+    damage = {"sync_v": 0.17, "hum_pp_v": 0.1, "spikes_per_s": 1500, "dropout_lines": 12, "picture": "grid"}
+    signal = dataclasses.replace(SOURCES["missing-vsync"], false_pulses=True, **damage).render(9)  # type: ignore[arg-type]
+    monitor, times_s = Monitor(), signal.verticals_s[6:8]
+    shots, jumps = [], []
+    for raster, when in zip(
+        _direct_and_through(monitor, signal, {}), ("Before: direct", "After: through the Pico"), strict=True
+    ):
+        fields = _fields_at(raster, times_s)
+        jumps.append(np.ptp(raster.triggers_s[fields] - times_s) / raster.line_s)
+        image = monitor.picture(raster, fields=fields, size=_SIZE)
+        shots.append(Shot(f"damaged-{len(shots)}", f"{when}, two fields", image))
+    return Scene(
+        title,
+        "A worn tape: weak sync, hum, spikes, false pulses, a dropout, and one vertical sync missing. The Pico "
+        "passes the picture, and counts down to each vertical trigger itself.",
+        f"the picture jumps by {jumps[0]:.1f} lines direct, and by {jumps[1]:.3f} through the Pico.",
+        shots,
+    )
+
+
+def _sideways_s(raster: Raster, signal: Signal, fields: list[int]) -> float:
+    starts_s = raster.starts_s[
+        np.isin(raster.fields, fields) & (raster.y_pitches > 0) & (raster.y_pitches < 240)
+    ]
+    return float(np.std(signal.lines_s[np.searchsorted(signal.lines_s, starts_s - 30e-6)] - starts_s))
+
+
+def jitter(title: str) -> Scene:
+    afc = example_afc("slow")
+    monitor = Monitor(afc=afc)
+    matched: Settings = {
+        "jitter.k": afc.k,
+        "jitter.t": afc.t_s,
+        "jitter.alpha": afc.alpha,
+        "jitter.enabled": True,
+    }
+    signal = dataclasses.replace(SOURCES["disc"], picture="edge", jitter_pp_s=3e-6).render(8)
+    shots, motions_s = [], []
+    for raster, when in zip(_direct_and_through(monitor, signal, matched), ("Before", "After"), strict=True):
+        fields = _fields_at(raster, signal.verticals_s[5:7])
+        motions_s.append(_sideways_s(raster, signal, fields))
+        image = monitor.picture(raster, fields=fields, window=(0.35, 0, 0.65, 1), size=_SIZE)
+        shots.append(
+            Shot(f"disc-{when.lower()}", f"{when}: a vertical bar from a disc, stretched sideways", image)
+        )
+    for enabled, state in ((False, "apart"), (True, "merged")):
+        raster = _generated(monitor, {**matched, "source": "calibration", "jitter.enabled": enabled}, 6)
+        image = monitor.picture(raster, window=(0.3, 0, 0.55, 1), size=_SIZE)
+        shots.append(Shot(f"calibration-{state}", f"The calibration curves, {state}", image))
+    return Scene(
+        title,
+        "The monitor's line oscillator follows a disc's wobble too slowly. The Pico leads the sync by just "
+        "what that oscillator lags. Two curves on the screen merge when its settings match the monitor.",
+        f"sideways motion falls from {motions_s[0] * 1e9:.0f} to {motions_s[1] * 1e9:.0f} ns RMS, "
+        f"by {20 * np.log10(motions_s[0] / motions_s[1]):.0f} dB.",
+        shots,
+    )
+
+
+SYSTEMS: dict[str, Callable[[str], Scene]] = {
+    "Colour modulation": colour,
+    "Raster erase": erase,
+    "Moiré cancellation": moire,
+    "Countdown vertical sync": countdown,
+    "Jitter correction": jitter,
+}
