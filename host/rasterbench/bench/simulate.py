@@ -15,9 +15,11 @@ from rasterbench.bench.trace import PinTrace
 from rasterbench.bench.video_output import DEFAULT_RATE_HZ
 from rasterbench.bench.writers import PinWriter, WaveWriter
 from rasterbench.captures import CaptureFile, check_video, open_capture
-from rasterbench.device import Value
+from rasterbench.device import Value, set_request
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
+from rasterbench.pictures import Drawing, ImageFile, Text
+from rasterbench.pictures.upload import upload
 
 _DEFAULT_FIELDS = 4
 _STATUS_LEAD_S = 6e-3  # Asking takes time, and the end of the input would count as a dropout.
@@ -54,6 +56,25 @@ class _Screen:
         return self._monitor.picture(raster, fields=raster.complete_fields[-self._fields :] or None)
 
 
+class _DrawingRig(Rig):
+    """Uploads over the serial port before time zero."""
+
+    def __init__(self, settings: Mapping[str, Value] | None, drawing: Drawing) -> None:
+        self._drawing = drawing
+        super().__init__(settings)
+
+    def _start(self, settings: Mapping[str, Value] | None) -> None:
+        others = {key.lower(): value for key, value in (settings or {}).items()}
+        for key, needed in (("source", "internal"), ("pattern", "uploaded")):
+            if str(others.pop(key, needed)).lower() != needed:
+                raise RasterbenchError(f"Text or an image needs {key}={needed}. Leave {key} out.")
+        self.pico.chip.record_pins = False
+        if others:
+            self.pico.request(set_request(others))
+        upload(self.pico.request, self._drawing)
+        super()._start(None)
+
+
 def simulate(
     settings: Mapping[str, Value] | None = None,
     *,
@@ -62,22 +83,31 @@ def simulate(
     wave: PathName | None = None,
     pins: PathName | None = None,
     picture: PathName | None = None,
+    text: str | Text | None = None,
+    image: PathName | ImageFile | None = None,
     rate_hz: int = DEFAULT_RATE_HZ,
     dac_bits: bool = False,
 ) -> Summary:
     """Runs `fields` fields: by default four, or the whole of `input`, which goes to the input socket.
 
     `wave` gets the volts as WAV, `pins` a VCD, and `picture` the monitor as PNG.
+    `text` or `image` is shown in place of a pattern.
     """
     if fields is not None and fields < 1:
         raise RasterbenchError(f"Cannot run {fields} fields. Ask for 1 or more.")
+    if sum(each is not None for each in (input, text, image)) > 1:
+        raise RasterbenchError("The screen shows an input, text or an image. Give only one of them.")
+    text = Text(text) if isinstance(text, str) else text
+    image = image if image is None or isinstance(image, ImageFile) else ImageFile(image)
+    drawing = text or image
     capture = input if input is None or isinstance(input, CaptureFile) else open_capture(input)
-    _check_distinct(capture.path if capture else None, wave, pins, picture)
+    _check_distinct(capture.path if capture else None, image.path if image else None, wave, pins, picture)
     signal = None
     if capture:
         check_video(capture)
         signal = Input(capture.chunks(math.ceil(CHUNK_S * capture.rate_hz)), capture.rate_hz)
-    with Rig(settings, signal=signal) as rig, ExitStack() as files:
+    rig = _DrawingRig(settings, drawing) if drawing else Rig(settings, signal=signal)
+    with rig, ExitStack() as files:
         duration_s = capture.duration_s if capture else (fields or _DEFAULT_FIELDS) * rig.field_s
         if capture and fields:
             duration_s = min(duration_s, fields * rig.field_s)

@@ -23,6 +23,11 @@ def simulate(
     picture: Annotated[
         Path | None, typer.Option(metavar="OUT.png", help="Save the monitor's picture.")
     ] = None,
+    text: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LINE", help="Show this, as `text` does. One for each line."),
+    ] = None,
+    image: Annotated[Path | None, typer.Option(metavar="FILE", help="Show this, as `image` does.")] = None,
     rate: Annotated[int, typer.Option(metavar="HZ", min=1, help="The sample rate of --wave.")] = 39_375_000,
     channel: Annotated[int | None, typer.Option(metavar="N", help="The channel of --input, from 1.")] = None,
     volts_per_unit: Annotated[float | None, typer.Option(metavar="V", help="The scale of --input.")] = None,
@@ -50,6 +55,8 @@ def simulate(
         wave=wave,
         pins=pins,
         picture=picture,
+        text="\n".join(text) if text else None,
+        image=image,
         rate_hz=rate,
         dac_bits=dac_bits,
     )

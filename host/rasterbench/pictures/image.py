@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 FITS = ("contain", "cover", "stretch")
 _SCREEN_ASPECT = 4 / 3
 _DRAFT_PIXELS = 1024  # A JPEG is decoded no larger than it takes to keep this many each way.
+_SETTLED_PIXELS = 2000  # Refining the palette stops once fewer than this change their pen.
 _WHITE_16_BIT = 65535
 
 
@@ -44,7 +45,7 @@ class ImageFile:
         scaled = _scale(_open(self.path, background), self.fit, screen.width, screen.rows)
         # The border has the last pen to itself, so that neither quantising nor dither touches it.
         bordered = scaled.size != (screen.width, screen.rows)
-        pens = scaled.quantize(MOST_COLOURS - bordered, Image.Quantize.MEDIANCUT, kmeans=1)
+        pens = scaled.quantize(MOST_COLOURS - bordered, Image.Quantize.MEDIANCUT, kmeans=_SETTLED_PIXELS)
         if self.dither:
             pens = scaled.quantize(palette=pens, dither=Image.Dither.FLOYDSTEINBERG)
         values = iter(pens.getpalette() or ())
