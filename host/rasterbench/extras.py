@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 from rasterbench.errors import RasterbenchError
 
-SIM_MODULES = ("matplotlib", "numba", "numpy", "PIL", "scipy", "vcd")
+SIM_MODULES = ("matplotlib", "numba", "numpy", "PIL", "pyarrow", "scipy", "vcd")
 
 
 def require_sim(feature: str) -> None:

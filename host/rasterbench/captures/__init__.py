@@ -2,6 +2,6 @@
 
 from .capture import CaptureFile
 from .opening import open_capture
-from .video import check_video, has_sync
+from .video import check_scale, check_video, has_sync
 
-__all__ = ["CaptureFile", "check_video", "has_sync", "open_capture"]
+__all__ = ["CaptureFile", "check_scale", "check_video", "has_sync", "open_capture"]

@@ -1,10 +1,10 @@
 """What a format's module supplies, and one channel of it in volts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,17 @@ from rasterbench.errors import RasterbenchError
 
 CHUNK_SAMPLES = 1 << 20
 MOST_SAMPLES_AT_ONCE = 1 << 29  # 2 GiB of float32.
+MOST_LOADED_BYTES = 2 << 30  # For the formats that are read whole.
+MOST_CHANNELS = 64
+TIME_UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+GIVE_RATE = "Give the sample rate with --rate HZ (--input-rate for `simulate`)."
+
+
+class Hints(NamedTuple):
+    """What the user said about a file's time base."""
+
+    rate_hz: float | None
+    time_unit: str | None
 
 
 class Recording(Protocol):
@@ -30,8 +41,12 @@ class Recording(Protocol):
     def channels(self) -> int: ...
 
     @property
+    def names(self) -> Sequence[str]:
+        """Of the channels, where the file has them."""
+
+    @property
     def in_volts(self) -> bool:
-        """False for integers, which are read as fractions of full scale."""
+        """False for integers, whose scale is unknown."""
 
     def read(self, index: int, first: int, count: int) -> NDArray[np.floating[Any]]:
         """Exactly `count` samples of the channel `index`, counted from 0."""
@@ -84,6 +99,14 @@ class CaptureFile:
                 units = self.recording.read(self.channel - 1, first + done, min(step, count - done))
                 volts[done : done + step] = units * self.volts_per_unit
         return volts
+
+
+def check_loadable(path: Path) -> None:
+    if (size := path.stat().st_size) > MOST_LOADED_BYTES:
+        raise RasterbenchError(
+            f"{path} has {size:,} bytes, and the limit for its format is {MOST_LOADED_BYTES >> 30} GiB. "
+            "Cut it shorter, or save it as WAV."
+        )
 
 
 @contextmanager

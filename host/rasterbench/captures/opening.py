@@ -1,6 +1,7 @@
 """Finds a file's format by its content, chooses the channel, and checks the samples."""
 
 import math
+import re
 import stat
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +12,8 @@ import numpy as np
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
 
-from . import wav
-from .capture import CHUNK_SAMPLES, CaptureFile, Recording, reading
+from . import arrays, sigrok, text, wav
+from .capture import CHUNK_SAMPLES, GIVE_RATE, TIME_UNITS_S, CaptureFile, Hints, Recording, reading
 from .video import check_video, has_sync
 
 HEAD_BYTES = 4096
@@ -27,34 +28,40 @@ class Format(Protocol):
 
     def recognises(self, head: bytes) -> bool: ...
 
-    def load(self, path: Path) -> Recording: ...
+    def load(self, path: Path, hints: Hints) -> Recording: ...
 
 
-FORMATS: tuple[Format, ...] = (wav,)
+FORMATS: tuple[Format, ...] = (wav, arrays, sigrok, text)
 
 
 def open_capture(
     path: PathName,
     *,
     rate_hz: float | None = None,
-    channel: int | None = None,
+    channel: int | str | None = None,
+    time_unit: str | None = None,
     volts_per_unit: float | None = None,
 ) -> CaptureFile:
     """Opens one channel of a file, and refuses a bad file now, not halfway through a long run.
 
-    `rate_hz` overrides the file's. `channel` counts from 1; by default it is the only one with sync.
-    `volts_per_unit` multiplies the samples; the unit of integer samples is their full scale.
+    `rate_hz` overrides the file's. `channel` is a name or counts from 1; by default it is the only one
+    with sync. `time_unit` is that of a column of times. `volts_per_unit` multiplies the samples, after any
+    unit that the file names; the unit of a WAV file's integers is their full scale.
     """
     path = Path(path)
     if volts_per_unit is not None and not 0 < abs(volts_per_unit) < math.inf:
         raise RasterbenchError(f"The scale is {volts_per_unit} volts a unit. Give a finite number, not 0.")
+    if time_unit is not None:
+        time_unit = time_unit.casefold().replace("μ", "u")
+        if time_unit not in TIME_UNITS_S:
+            raise RasterbenchError(f"There is no time unit {time_unit!r}. Give {', '.join(TIME_UNITS_S)}.")
     with reading(path):
-        recording = _load(path)
+        recording = _load(path, Hints(rate_hz, time_unit))
     if not recording.samples:
         raise RasterbenchError(f"{path} is empty: it has a header but no samples.")
     rate_hz = recording.rate_hz if rate_hz is None else rate_hz
     if rate_hz is None:
-        raise RasterbenchError(f"{path} does not give its sample rate. State the rate, or save it again.")
+        raise RasterbenchError(f"{path} does not give its sample rate. {GIVE_RATE}")
     if not 0 < rate_hz <= HIGHEST_RATE_HZ:
         raise RasterbenchError(
             f"The sample rate is {rate_hz:g} Hz. Give one above 0, up to {HIGHEST_RATE_HZ / 1e9:g} GHz."
@@ -68,7 +75,7 @@ def open_capture(
     return capture
 
 
-def _load(path: Path) -> Recording:
+def _load(path: Path, hints: Hints) -> Recording:
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         raise RasterbenchError(f"{path} is a folder. Name a file.")
@@ -85,28 +92,45 @@ def _load(path: Path) -> Recording:
         head = file.read(HEAD_BYTES)
     for candidate in FORMATS:
         if candidate.recognises(head):
-            return candidate.load(path)
-    names = " or ".join(candidate.NAME for candidate in FORMATS)
+            return candidate.load(path, hints)
+    names = ", ".join(candidate.NAME for candidate in FORMATS[:-1]) + f" or {FORMATS[-1].NAME}"
     raise RasterbenchError(f"{path} is not a {names} file: it starts with {repr(head[:12])[1:]}.")
 
 
-def _choose_channel(capture: CaptureFile, wanted: int | None) -> int:
-    count = capture.recording.channels
+def _choose_channel(capture: CaptureFile, wanted: int | str | None) -> int:
+    count, names = capture.recording.channels, capture.recording.names
+    choices = "1" if count == 1 else f"1 to {count}"
+    if any(names):
+        choices += f" ({', '.join(f'{number} is {name!r}' for number, name in enumerate(names, 1))})"
     if wanted is not None:
-        if not 1 <= wanted <= count:
-            choices = "1" if count == 1 else f"1 to {count}"
-            raise RasterbenchError(f"{capture.path} has no channel {wanted}. Give --channel {choices}.")
-        return wanted
+        if re.fullmatch(r"-?\d{1,9}", str(wanted)):
+            matches = [int(wanted)] if 1 <= int(wanted) <= count else []
+        else:
+            whole_words = re.compile(rf"(?<!\w){re.escape(str(wanted))}(?!\w)", re.IGNORECASE)
+            matches = [number for number, name in enumerate(names, 1) if whole_words.search(name)]
+        if len(matches) != 1:
+            problem = "more than one" if matches else "no"
+            raise RasterbenchError(
+                f"{capture.path} has {problem} channel {wanted}. Give --channel {choices}."
+            )
+        return matches[0]
     if count == 1:
         return 1
     check_video(capture)  # No choice of channel would help stereo audio.
-    with_sync = [number for number in range(1, count + 1) if has_sync(replace(capture, channel=number))]
+    with_sync = _channels_with_sync(capture) or _channels_with_sync(
+        replace(capture, volts_per_unit=-capture.volts_per_unit)
+    )
     if len(with_sync) == 1:
         return with_sync[0]
     found = f"channels {' and '.join(map(str, with_sync))} carry" if with_sync else "none carries"
     raise RasterbenchError(
-        f"{capture.path} has {count} channels, and {found} sync. Choose with --channel 1 to {count}."
+        f"{capture.path} has {count} channels, and {found} sync. Choose with --channel {choices}."
     )
+
+
+def _channels_with_sync(capture: CaptureFile) -> list[int]:
+    numbers = range(1, capture.recording.channels + 1)
+    return [number for number in numbers if has_sync(replace(capture, channel=number))]
 
 
 def _check_finite(capture: CaptureFile) -> None:

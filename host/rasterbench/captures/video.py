@@ -8,10 +8,11 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from rasterbench.errors import RasterbenchError
 
-from .capture import CaptureFile
+from .capture import CHUNK_SAMPLES, CaptureFile
 
 LOWEST_RATE_HZ = 1e6
 SHORTEST_S = 256e-6  # Four lines.
+MOST_SWING_V = 20.0
 
 WINDOW_S = 2e-3
 MOST_WINDOWS = 500
@@ -27,10 +28,11 @@ LEAST_REGULAR_SHARE = 0.6
 
 def check_video(capture: CaptureFile) -> None:
     """Refuses what cannot be video. A flat or noisy signal passes: it is an unplugged source."""
-    if capture.rate_hz < LOWEST_RATE_HZ:
+    if round(capture.rate_hz) < LOWEST_RATE_HZ:
         raise RasterbenchError(
             f"{capture.path} is not video: {capture.rate_hz:,.0f} samples a second cannot carry sync. "
-            f"Is it audio? Video needs {LOWEST_RATE_HZ / 1e6:g} MHz or more."
+            f"Is it audio? Video needs {LOWEST_RATE_HZ / 1e6:g} MHz or more. "
+            "If the file's times are not in the unit that it names, give --time-unit."
         )
     if capture.duration_s < SHORTEST_S:
         raise RasterbenchError(
@@ -39,9 +41,18 @@ def check_video(capture: CaptureFile) -> None:
         )
 
 
+def check_scale(capture: CaptureFile) -> None:
+    """Refuses samples that cannot be volts, such as a converter's counts."""
+    swing = float(np.ptp(capture.read(0, CHUNK_SAMPLES)))
+    if swing > MOST_SWING_V:
+        raise RasterbenchError(
+            f"{capture.path} swings by {swing:,.0f}, so it is not in volts. Give --volts-per-unit."
+        )
+
+
 def has_sync(capture: CaptureFile) -> bool:
     """Whether any part has negative line sync, at any scale and DC level. A long file is sampled evenly."""
-    if capture.rate_hz < LOWEST_RATE_HZ or capture.duration_s < SHORTEST_S:
+    if round(capture.rate_hz) < LOWEST_RATE_HZ or capture.duration_s < SHORTEST_S:
         return False
     window = min(round(WINDOW_S * capture.rate_hz), capture.samples)
     windows = min(math.ceil(capture.samples / window), MOST_WINDOWS)

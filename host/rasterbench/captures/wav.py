@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from rasterbench.errors import RasterbenchError
 
+from .capture import MOST_CHANNELS, Hints
+
 NAME = "WAV"
 BYTE_ORDERS = {b"RIFF": "<", b"RF64": "<", b"BW64": "<", b"RIFX": ">"}
 PCM, IEEE_FLOAT, EXTENSIBLE = 1, 3, 0xFFFE
@@ -21,7 +23,6 @@ SIZE_IS_ELSEWHERE = 0xFFFF_FFFF
 # A program that writes to a pipe cannot go back to fill in the size. These are FFmpeg's and SoX's marks.
 UNKNOWN_SIZES = (SIZE_IS_ELSEWHERE, 0x7FFF_F000)
 MOST_CHUNKS = 10_000
-MOST_CHANNELS = 64
 
 
 class Layout(NamedTuple):
@@ -42,6 +43,7 @@ class WavRecording:
     layout: Layout
     offset: int
     samples: int
+    names: tuple[str, ...] = ()
 
     @property
     def rate_hz(self) -> float | None:
@@ -82,7 +84,7 @@ def recognises(head: bytes) -> bool:
     return head[:4] in BYTE_ORDERS and b"WAVE".startswith(head[8:12])
 
 
-def load(path: Path) -> WavRecording:
+def load(path: Path, hints: Hints) -> WavRecording:
     file_bytes = path.stat().st_size
     with path.open("rb") as file:
         order = BYTE_ORDERS[_take(path, file, 12)[:4]]

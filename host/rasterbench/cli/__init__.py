@@ -5,7 +5,19 @@ from typing import Annotated
 
 import typer
 
-from rasterbench.cli import bench, calibrate, draw, expose, install, jitter, moire, settings, source, virtual
+from rasterbench.cli import (
+    bench,
+    calibrate,
+    draw,
+    expose,
+    install,
+    jitter,
+    measure,
+    moire,
+    settings,
+    source,
+    virtual,
+)
 from rasterbench.errors import RasterbenchError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -23,6 +35,7 @@ app.command("flash")(install.flash)
 app.command("uf2")(install.uf2)
 app.command("virtual")(virtual.virtual)
 app.command("simulate")(bench.simulate)
+app.command("measure")(measure.measure)
 app.command("source")(source.source)
 app.command("demo")(bench.demo)
 

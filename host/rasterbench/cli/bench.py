@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from rasterbench.cli.capture_options import Channel, InputRate, TimeUnit, VoltsPerUnit
 from rasterbench.cli.settings import parse_assignments
 from rasterbench.extras import require_sim
 
@@ -29,8 +30,10 @@ def simulate(
     ] = None,
     image: Annotated[Path | None, typer.Option(metavar="FILE", help="Show this, as `image` does.")] = None,
     rate: Annotated[int, typer.Option(metavar="HZ", min=1, help="The sample rate of --wave.")] = 39_375_000,
-    channel: Annotated[int | None, typer.Option(metavar="N", help="The channel of --input, from 1.")] = None,
-    volts_per_unit: Annotated[float | None, typer.Option(metavar="V", help="The scale of --input.")] = None,
+    channel: Channel = None,
+    input_rate: InputRate = None,
+    time_unit: TimeUnit = None,
+    volts_per_unit: VoltsPerUnit = None,
     dac_bits: Annotated[bool, typer.Option("--dac-bits", help="Add the DAC's pins to --pins.")] = False,
 ) -> None:
     """Run the firmware on a virtual Pico, and save what comes out.
@@ -40,12 +43,15 @@ def simulate(
     settings = parse_assignments(assignments or [])
     require_sim("simulate")
     from rasterbench.bench.simulate import simulate as run
-    from rasterbench.captures import check_video, has_sync, open_capture
+    from rasterbench.captures import check_scale, check_video, has_sync, open_capture
 
     capture = None
     if input:
-        capture = open_capture(input, channel=channel, volts_per_unit=volts_per_unit)
+        capture = open_capture(
+            input, rate_hz=input_rate, channel=channel, time_unit=time_unit, volts_per_unit=volts_per_unit
+        )
         check_video(capture)
+        check_scale(capture)
         if not has_sync(capture):
             print(f"Warning: {input} has no video sync, so the output will run free.", file=sys.stderr)
     summary = run(

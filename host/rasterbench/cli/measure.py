@@ -1,0 +1,60 @@
+"""The command that measures recorded video."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rasterbench.cli.capture_options import Channel, Rate, TimeUnit, VoltsPerUnit
+from rasterbench.errors import RasterbenchError
+from rasterbench.extras import require_sim
+
+FAILED_CHECK_STATUS = 3  # 1 is an error, and 2 a bad command line.
+
+
+def measure(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A WAV, CSV, NumPy or sigrok capture.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+    standard: Annotated[
+        str | None, typer.Option(metavar="NAME", help="ntsc, ntsc-j or pal. Default: recognised.")
+    ] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with status 3 if a check fails.")] = False,
+    plots: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Save a waveform monitor and a vectorscope.")
+    ] = None,
+    picture: Annotated[Path | None, typer.Option(metavar="OUT.png", help="Save the decoded picture.")] = None,
+    rate: Rate = None,
+    channel: Channel = None,
+    time_unit: TimeUnit = None,
+    volts_per_unit: VoltsPerUnit = None,
+) -> None:
+    """Measure recorded video, and check it against its standard.
+
+    Example: rasterbench measure scope.csv --plots scope.png
+    """
+    require_sim("measure")
+    from rasterbench.captures import open_capture
+    from rasterbench.measure import measure_file
+
+    paths = [path.resolve() for path in (file, plots, picture) if path]
+    if twice := [path for path in paths if paths.count(path) > 1]:
+        raise RasterbenchError(
+            f"{twice[0].name} is named for two purposes. Give each file a name of its own."
+        )
+    capture = open_capture(
+        file, rate_hz=rate, channel=channel, time_unit=time_unit, volts_per_unit=volts_per_unit
+    )
+    result = measure_file(capture, standard=standard)
+    report = result.report
+    text = json.dumps(report.as_dict(), indent=2, allow_nan=False) if as_json else report.as_text()
+    encoding = sys.stdout.encoding or "utf-8"  # A console's code page may lack µ or °.
+    print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    for path, save in ((plots, result.save_plots), (picture, result.save_picture)):
+        if path:
+            save(path)
+            print(f"Wrote {path}", file=sys.stderr)
+    if strict and report.failed:
+        print(f"Failed: {', '.join(report.failed)}", file=sys.stderr)
+        raise typer.Exit(FAILED_CHECK_STATUS)

@@ -1,0 +1,99 @@
+"""The waveform monitor, the vectorscope and the decoded picture."""
+
+import cmath
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Wedge
+
+from rasterbench.files import PathName, replacing
+
+from . import standards
+from .analysis import Measurement
+from .trace import Floats, spread_over
+
+MOST_LINES = 400
+PICTURE_S = 0.07
+PHOSPHOR = LinearSegmentedColormap.from_list("phosphor", ["#0d4a20", "#35d460", "#e4ffe9"])
+SCREEN, GRATICULE = "#080c09", "#e0a850"
+
+
+def save_plots(measurement: Measurement, path: PathName) -> None:
+    figure = Figure(figsize=(13, 5.4), dpi=110, layout="constrained")
+    waveform, vectors = figure.subplots(1, 2, width_ratios=(3, 2), subplot_kw={"facecolor": SCREEN})
+    _draw_waveform(waveform, measurement)
+    _draw_vectors(vectors, measurement)
+    report = measurement.report
+    figure.suptitle(f"{report.standard.upper()}: {len(report.failed)} of {len(report.checks)} checks failed")
+    with replacing(path) as file:
+        figure.savefig(file, format="png")
+
+
+def save_picture(measurement: Measurement, path: PathName) -> None:
+    from rasterbench.bench.monitor import Monitor
+
+    trace = measurement.trace
+    volts = trace.volts[: round(PICTURE_S * trace.rate_hz)] - np.median(measurement.sync.blanking_v)
+    monitor = Monitor(setup_ire=measurement.standard.black_mv / standards.IRE_MV)
+    picture = monitor.picture(monitor.scan(volts * measurement.millivolts / 1000, trace.rate_hz))
+    with replacing(path) as file:
+        picture.save(file, "PNG")
+
+
+def _draw_waveform(axes: Axes, measurement: Measurement) -> None:
+    trace, sync, standard = measurement.trace, measurement.sync, measurement.standard
+    lines = spread_over(len(sync.numbers) - 1, MOST_LINES)
+    first, samples = trace.windows(sync.lines_s[lines] - 3e-6, sync.line_s + 2e-6)
+    levels_mv = (samples - sync.blanking_v[lines, None]) * measurement.millivolts
+    times_s = (first[:, None] + np.arange(samples.shape[1])) / trace.rate_hz - sync.lines_s[lines, None]
+    # Joining the samples draws edges, and fills the chroma's envelope.
+    shares = np.linspace(0, 1, max(round(400e6 / trace.rate_hz), 2), endpoint=False)
+
+    def joined(values: Floats) -> Floats:
+        return (values[:, :-1, None] + np.diff(values)[..., None] * shares).ravel()
+
+    span = [(-2.0, sync.line_s * 1e6 - 2), (min(-400, levels_mv.min()), max(1000, levels_mv.max()))]
+    density, _, _ = np.histogram2d(joined(times_s) * 1e6, joined(levels_mv), (640, 280), span)
+    axes.imshow(density.T, PHOSPHOR, LogNorm(), origin="lower", aspect="auto", extent=(*span[0], *span[1]))
+    marks = {"sync": -standard.sync_mv.nominal, "blanking": 0.0, "white": standard.white_mv}
+    marks |= {"black": standard.black_mv} if standard.black_mv else {}
+    for level_mv in marks.values():
+        axes.axhline(level_mv, color=GRATICULE, linewidth=0.6, linestyle=(0, (6, 6)))
+    axes.secondary_yaxis("right").set_ticks(list(marks.values()), list(marks))
+    axes.set(title="Waveform", xlabel="µs from sync", ylabel="mV above blanking")
+
+
+def _draw_vectors(axes: Axes, measurement: Measurement) -> None:
+    trace, sync, standard = measurement.trace, measurement.sync, measurement.standard
+    share = (measurement.report.values["bars_percent"] or 75) / 100
+    span_mv = share * (standard.white_mv - standard.black_mv)
+    reach_mv = 0.85 * span_mv
+    axes.set(xlim=(-reach_mv, reach_mv), ylim=(-reach_mv, reach_mv), aspect="equal")
+    axes.set(title=f"Vectors, with {share:.0%} targets", xlabel="U, mV", ylabel="V, mV")
+    axes.add_patch(Circle((0, 0), 0.97 * reach_mv, fill=False, color=GRATICULE, linewidth=0.5))
+    axes.axhline(0, color=GRATICULE, linewidth=0.3)
+    axes.axvline(0, color=GRATICULE, linewidth=0.3)
+    targets = {colour: span_mv * standards.chroma(colour) for colour in standards.BARS_RGB}
+    burst_rad = math.radians(180 - standard.burst_swing_deg / 2)
+    targets["burst"] = cmath.rect(standard.burst_mv.nominal / 2, burst_rad)
+    for name, target in targets.items():
+        size, hue = abs(target), math.degrees(cmath.phase(target))
+        for degrees, part in ((standards.HUE_TOLERANCE_DEG, standards.CHROMA_TOLERANCE), (10, 0.15)):
+            box = Wedge((0, 0), size * (1 + part), hue - degrees, hue + degrees, width=2 * part * size)
+            box.set(fill=False, color=GRATICULE, linewidth=0.7)
+            axes.add_patch(box)
+        label = target * 0.85 - 0.12 * span_mv * target / size * (1 if name != "burst" else 1j)
+        axes.text(label.real, label.imag, name, color=GRATICULE, ha="center", va="center", size=9)
+
+    burst = measurement.burst
+    if burst is None:
+        axes.text(0, 0.1 * reach_mv, "No burst", color="white", ha="center")
+        return
+    among = spread_over(len(burst.lines), MOST_LINES)
+    starts_s = sync.lines_s[burst.lines[among], None] + np.arange(5.5e-6, 61e-6, 0.2e-6)
+    phasors = trace.tone(starts_s, 4 / burst.frequency_hz, burst.frequency_hz).phasor
+    points = burst.decoded(phasors, among).ravel() * measurement.millivolts
+    axes.scatter(points.real, points.imag, 4, "#50ff80", alpha=max(4 / len(among), 0.02), linewidths=0)

@@ -1,0 +1,135 @@
+"""The results: figures, their checks against a standard, and what could not be measured."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from .standards import BARS_RGB, Limit
+
+FORMAT_VERSION = 1
+
+# Key: (title, unit, decimals shown).
+FIGURES: dict[str, tuple[str, str, int]] = {
+    "line_period_us": ("Line period", "µs", 5),
+    "line_frequency_hz": ("Line frequency", "Hz", 3),
+    "jitter_rms_ns": ("Jitter, RMS", "ns", 1),
+    "jitter_pp_ns": ("Jitter, p-p", "ns", 1),
+    "sync_width_us": ("Sync width", "µs", 3),
+    "sync_fall_ns": ("Sync fall time", "ns", 0),
+    "equalising_width_us": ("Equalising width", "µs", 3),
+    "broad_width_us": ("Broad pulse width", "µs", 3),
+    "pre_equalising_pulses": ("Equalising before", "", 0),
+    "broad_pulses": ("Broad pulses", "", 0),
+    "post_equalising_pulses": ("Equalising after", "", 0),
+    "field_lines": ("Field length", "lines", 1),
+    "field_frequency_hz": ("Field frequency", "Hz", 4),
+    "polarity": ("Polarity", "", 0),
+    "blanking_mv": ("Blanking (DC)", "mV", 1),
+    "sync_mv": ("Sync depth", "mV", 1),
+    "noise_mv": ("Noise, RMS", "mV", 1),
+    "subcarrier_hz": ("Subcarrier", "Hz", 1),
+    "burst_mv": ("Burst, p-p", "mV", 1),
+    "burst_start_us": ("Burst start", "µs", 2),
+    "burst_cycles": ("Burst length", "cycles", 1),
+    "burst_swing_deg": ("Burst swing", "°", 1),
+    "bars_percent": ("Bars", "%", 0),
+    "black_mv": ("Black", "mV", 1),
+    "white_mv": ("White bar", "mV", 1),
+} | {
+    f"{colour}_{suffix}": (f"{colour.title()} {title}", unit, 1)
+    for suffix, title, unit in (
+        ("hue_deg", "hue", "°"),
+        ("chroma_mv", "chroma, p-p", "mV"),
+        ("luma_mv", "luma", "mV"),
+    )
+    for colour in BARS_RGB
+}
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    value: float
+    nominal: float
+    low: float
+    high: float
+    uncertainty: float
+    passed: bool | None
+    """None where the capture is too short, slow or noisy to decide."""
+
+
+@dataclass
+class Report:
+    standard: str
+    sample_rate_hz: float
+    duration_s: float
+    lines: int
+    scan: Literal["interlaced", "progressive"] | None = None
+    values: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(FIGURES))
+    checks: dict[str, Check] = field(default_factory=dict)
+    not_measured: dict[str, str] = field(default_factory=dict)
+    """The reason for each value that is None."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def failed(self) -> list[str]:
+        return [name for name, check in self.checks.items() if check.passed is False]
+
+    @property
+    def verdict(self) -> Literal["pass", "fail"]:
+        return "fail" if self.failed else "pass"
+
+    def add(self, name: str, value: float, limit: Limit | None = None, uncertainty: float = 0.0) -> None:
+        if not math.isfinite(value + uncertainty):
+            return self.skip("the signal gives no finite value", name)
+        self.values[name] = value = float(value)
+        if limit:
+            miss = max(limit.low - value, value - limit.high)
+            undecided = uncertainty > (limit.high - limit.low) / 2 and miss <= uncertainty
+            passed = None if undecided else bool(miss <= 0)
+            self.checks[name] = Check(name, value, *limit, float(uncertainty), passed)
+
+    def skip(self, reason: str, *names: str) -> None:
+        self.not_measured |= dict.fromkeys(names, reason)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "verdict": self.verdict,
+            "standard": self.standard,
+            "scan": self.scan,
+            "sample_rate_hz": self.sample_rate_hz,
+            "duration_s": self.duration_s,
+            "lines": self.lines,
+            **self.values,
+            "checks": [asdict(check) for check in self.checks.values()],
+            "not_measured": [{"name": name, "reason": reason} for name, reason in self.not_measured.items()],
+            "notes": self.notes,
+        }
+
+    def as_text(self) -> str:
+        title = " ".join(filter(None, [self.standard.upper(), self.scan]))
+        rows = [f"{title}: {self.duration_s * 1e3:.2f} ms at {self.sample_rate_hz / 1e6:.6g} MHz", ""]
+        rows += [self._row(name, value) for name, value in self.values.items() if value is not None]
+        rows.append("")
+        for reason in dict.fromkeys(self.not_measured.values()):
+            titles = [FIGURES[name][0] for name, why in self.not_measured.items() if why == reason]
+            listed = "; ".join(titles[:8]) + (f"; and {len(titles) - 8} more" if len(titles) > 8 else "")
+            rows.append(f"Not measured, because {reason}: {listed}.")
+        rows += self.notes
+        results = [check.passed for check in self.checks.values()]
+        rows.append(
+            f"{self.verdict.upper()}: {results.count(True)} passed, {results.count(False)} failed, "
+            f"{results.count(None)} undecided."
+        )
+        return "\n".join(rows)
+
+    def _row(self, name: str, value: float) -> str:
+        title, unit, decimals = FIGURES[name]
+        row = f"{title:20}{value:z12.{decimals}f} {unit:7}"
+        if check := self.checks.get(name):
+            limits = " to ".join(dict.fromkeys(f"{end:.{decimals}f}" for end in (check.low, check.high)))
+            undecided = f"undecided, ±{check.uncertainty:.{decimals}f}"
+            row += f"{limits:24}{undecided if check.passed is None else 'pass' if check.passed else 'FAIL'}"
+        return row.rstrip()
