@@ -6,6 +6,7 @@ import micropython
 from micropython import const
 from rb import TYPE_CHECKING, uploaded
 from rb.canvas import row_bytes
+from rb.hw.arena import ARENA
 from rb.standards import STANDARDS
 from rb.values import Choice, Integer, Refused
 
@@ -90,7 +91,7 @@ class Upload:
 
     def _size(self) -> str:
         timing = STANDARDS[self._instrument.settings["standard"]].timing
-        rows = min(len(self._instrument._arena.view) // row_bytes(timing), timing.height)
+        rows = min(len(ARENA.view) // row_bytes(timing), timing.height)
         return "OK width=%d height=%d rows=%d" % (timing.width, timing.height, rows)
 
     def _begin(self, length: int) -> None:
@@ -131,10 +132,14 @@ class Upload:
         instrument = self._instrument
         settings = dict(instrument.settings)
         settings.update({"source": "internal", "pattern": "uploaded"})
-        if settings == instrument.settings:
-            instrument.mode.apply(instrument.settings, {"pattern"})
-        else:
+        if settings != instrument.settings:
             instrument.apply(settings)
+            return
+        try:
+            instrument.mode.apply(instrument.settings, {"pattern"})
+        except MemoryError:
+            # A restart does not hold the old picture while it draws the new.
+            instrument.restart()
 
     def _discard(self) -> None:
         file, self._file = self._file, None

@@ -60,7 +60,7 @@ class ImageFile:
 
 def _open(path: PathName, background: Rgb) -> "Image":
     """The first frame, upright, in sRGB, over the background."""
-    from PIL import Image, ImageOps
+    from PIL import Image, ImageOps, UnidentifiedImageError
 
     try:
         with warnings.catch_warnings():
@@ -72,7 +72,7 @@ def _open(path: PathName, background: Rgb) -> "Image":
         raise RasterbenchError(
             f"{path} has over {Image.MAX_IMAGE_PIXELS:,} pixels, too many to unpack. Scale it down first."
         ) from error
-    except Image.UnidentifiedImageError as error:
+    except UnidentifiedImageError as error:
         raise RasterbenchError(f"{path} is not a picture that Pillow opens. Try PNG or JPEG.") from error
     except Exception as error:  # Pillow's decoders raise all kinds for a damaged file.
         raise RasterbenchError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}") from error
