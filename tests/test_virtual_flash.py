@@ -17,8 +17,8 @@ def test_files_outlive_the_pico():
     run("os.chdir('a')\nwith open('new', 'wb') as f: f.write(b'xyz')\nos.rename('new', '../moved')", flash)
     assert flash.files() == {"/a/old.txt": b"one\ntwo", "/moved": b"xyz"}
     program = (
-        "say(list(open('a/old.txt'))); say(os.listdir()); say(os.stat('moved')[6]); say(os.statvfs('/')[:3])\n"
-        "b = bytearray(5); say((open('moved', 'rb').readinto(b), bytes(b)))"
+        "say(list(open('a/old.txt'))); say(os.listdir()); say(os.stat('moved')[6])\n"
+        "say(os.statvfs('/')[:3]); b = bytearray(5); say((open('moved', 'rb').readinto(b), bytes(b)))"
     )
     wanted = [["one\n", "two"], ["a", "moved"], 3, (4096, 4096, 352), (3, b"xyz\0\0")]
     assert run(program, flash) == [repr(each) for each in wanted]

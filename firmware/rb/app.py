@@ -1,7 +1,7 @@
 """Starts the signal, serves the serial port, and stops the hardware on every way out."""
 
 from micropython import const
-from rb import settings
+from rb import storage
 from rb.commands import Commands
 from rb.hw import halt, shutter, usb
 from rb.instrument import Instrument
@@ -30,7 +30,7 @@ def _serve(instrument: Instrument) -> None:
 
 
 def run() -> None:
-    instrument = Instrument(settings.defaults())
+    instrument = Instrument(storage.load())
     try:
         instrument.restart()
         _serve(instrument)

@@ -37,6 +37,8 @@ class Commands:
             "*idn?": self._identify,
             "get": self._get,
             "set": self._set,
+            "defaults": self._defaults,
+            "save": self._save,
             "restart": self._restart,
             "expose": self._expose,
             "expose?": self._exposing,
@@ -70,6 +72,21 @@ class Commands:
         _not_while_exposing()
         self._instrument.apply(changed)
         return "OK"
+
+    def _defaults(self, words: list[str]) -> str:
+        _at_most(0, words)
+        _not_while_exposing()
+        self._instrument.apply(settings.defaults())
+        return "OK"
+
+    def _save(self, words: list[str]) -> str:
+        force = words[:1] == ["force"]
+        _at_most(int(force), words)
+        _not_while_exposing()
+        # Loaded on first use, which spares the heap.
+        from rb.saving import save
+
+        return "OK " + save(self._instrument.settings, force)
 
     def _restart(self, words: list[str]) -> str:
         _at_most(0, words)

@@ -3,7 +3,7 @@
 import utime
 
 from micropython import const
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, storage
 
 if TYPE_CHECKING:
     from rb.instrument import Instrument
@@ -15,7 +15,7 @@ def status(instrument: "Instrument") -> str:
     locked, lines, interlaced, losses, resets = instrument.mode.state()
     measured = instrument.mode.measurements()
     counts = ("jitter_ns", "false_pulses", "missed_pulses", "limited", "late")
-    return "source=%s locked=%s line_hz=%.2f lines=%g interlaced=%s losses=%d resets=%d %s" % (
+    return "source=%s locked=%s line_hz=%.2f lines=%g interlaced=%s losses=%d resets=%d %s saved=%s" % (
         instrument.settings["source"],
         "true" if locked else "false",
         measured["line_hz"],
@@ -24,6 +24,7 @@ def status(instrument: "Instrument") -> str:
         losses,
         resets,
         " ".join("%s=%d" % (key, measured.get(key, 0)) for key in counts),
+        storage.state,
     )
 
 

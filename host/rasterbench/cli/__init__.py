@@ -12,8 +12,10 @@ from rasterbench.cli import (
     expose,
     install,
     jitter,
+    log,
     measure,
     moire,
+    profile,
     settings,
     source,
     virtual,
@@ -23,6 +25,10 @@ from rasterbench.errors import RasterbenchError
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("get")(settings.get)
 app.command("set")(settings.set_)
+app.command("save")(settings.save)
+app.command("reset")(settings.reset)
+app.add_typer(profile.app, name="profile")
+app.command("log")(log.log)
 app.command("moire")(moire.moire)
 app.command("status")(settings.status)
 app.command("jitter")(jitter.jitter)

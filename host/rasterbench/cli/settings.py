@@ -1,11 +1,14 @@
 """Commands that read and change a device's settings."""
 
 import json
+import sys
 from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
+from rasterbench.cli.completion import complete_assignment, complete_key
+from rasterbench.cli.connection import connect, warn_of_saved_file
 from rasterbench.errors import RasterbenchError
 
 
@@ -25,15 +28,16 @@ def parse_assignments(words: Iterable[str]) -> dict[str, str]:
 
 def get(
     context: typer.Context,
-    key: Annotated[str | None, typer.Argument(metavar="KEY", help="Print only this setting.")] = None,
+    key: Annotated[
+        str | None,
+        typer.Argument(metavar="KEY", help="Print only this setting.", autocompletion=complete_key),
+    ] = None,
 ) -> None:
     """Print the settings, one key=value a line.
 
     Example: rasterbench get pattern
     """
-    from rasterbench.device import Device
-
-    with Device(context.obj) as device:
+    with connect(context.obj) as device:
         for name, value in device.get(key).items():
             print(f"{name}={value}")
 
@@ -50,6 +54,7 @@ def status(
 
     with Device(context.obj) as device:
         values = device.status()
+    warn_of_saved_file(values)
     if as_json:
         print(json.dumps({key: typed(value) for key, value in values.items()}))
     else:
@@ -58,14 +63,44 @@ def status(
 
 def set_(
     context: typer.Context,
-    assignments: Annotated[list[str], typer.Argument(metavar="KEY=VALUE", help="The new settings.")],
+    assignments: Annotated[
+        list[str],
+        typer.Argument(metavar="KEY=VALUE", help="The new settings.", autocompletion=complete_assignment),
+    ],
 ) -> None:
     """Change settings: all of them, or none if one is wrong.
 
     Example: rasterbench set pattern=bars75 chroma=six-phase
     """
+    settings = parse_assignments(assignments)
+    with connect(context.obj) as device:
+        device.set(settings)
+
+
+def save(
+    context: typer.Context,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a saved file that is damaged or newer, and keep a copy.")
+    ] = False,
+) -> None:
+    """Keep the settings on the device, for each power-up.
+
+    Example: rasterbench save
+    """
     from rasterbench.device import Device
 
-    settings = parse_assignments(assignments)
     with Device(context.obj) as device:
-        device.set(settings)
+        reply = device.save(force=force)
+    if "source" in reply:
+        print(f"Saved with source={reply['source']}: calibration is never saved.", file=sys.stderr)
+    if "kept" in reply:
+        print(f"The old file is now {reply['kept']} on the device.", file=sys.stderr)
+
+
+def reset(context: typer.Context) -> None:
+    """Go back to the default settings. The saved ones stay until the next `save`.
+
+    Example: rasterbench reset
+    """
+    with connect(context.obj) as device:
+        device.reset()

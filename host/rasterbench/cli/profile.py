@@ -1,0 +1,49 @@
+"""Commands that move settings between a device and TOML files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rasterbench.cli.connection import connect
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.callback()
+def _profile() -> None:
+    """Keep settings in TOML files, such as one for each monitor.
+
+    Example: rasterbench profile export pvm.toml
+    """
+
+
+@app.command()
+def export(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The profile to write.")],
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write all of the device's settings to a file.
+
+    Example: rasterbench profile export pvm.toml
+    """
+    from rasterbench.profiles import export_profile
+
+    with connect(context.obj) as device:
+        export_profile(device, file, force=force)
+
+
+@app.command()
+def apply(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The profile to read.")],
+) -> None:
+    """Apply a file's settings: all of them, or none if one is wrong.
+
+    Example: rasterbench profile apply pvm.toml
+    """
+    from rasterbench.profiles import apply_profile
+
+    with connect(context.obj) as device:
+        apply_profile(device, file)

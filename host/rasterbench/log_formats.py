@@ -1,0 +1,147 @@
+"""Writes a log's records as CSV, JSON Lines or a live view. Each row is out before the next is awaited."""
+
+import csv
+import io
+import itertools
+import json
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from rasterbench.device import Value
+from rasterbench.errors import RasterbenchError
+from rasterbench.files import PathName
+from rasterbench.logger import Record
+
+FORMAT_VERSION = 1
+_VERSION_KEY = "log_format"
+_LEADING = (_VERSION_KEY, "time", "kind", "number", "ms")
+_SUFFIXES = {".csv": "csv", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+_LONGEST_LINE_BYTES = 65536
+# Where a spreadsheet would start a formula. Some split cells at semicolons and tabs.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[-=+@])")
+
+
+def _plain(value: Value) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+class _Csv:
+    def __init__(self, first: Record) -> None:
+        self._columns = [*_LEADING, *(key for key in first if key not in (*_LEADING, "note")), "note"]
+        self.header = self._line(self._columns)
+
+    def row(self, record: Record) -> str:
+        cells = {**record, _VERSION_KEY: FORMAT_VERSION}
+        # A firmware that was updated during a gap may have more to say than the header has room for.
+        more = [f"{key}={_plain(value)}" for key, value in record.items() if key not in self._columns]
+        cells["note"] = " ".join([str(record.get("note", "")), *more]).strip()
+        return self._line(cells.get(column, "") for column in self._columns)
+
+    def continues(self, first_line: str, second_line: str) -> bool:
+        same_version = not second_line or second_line.startswith(f"{FORMAT_VERSION},")
+        return first_line.rstrip() == self.header.rstrip() and same_version
+
+    def _line(self, values: Iterable[Value]) -> str:
+        line = io.StringIO()
+        cells = (_FORMULA.sub(r"\1'", each) if isinstance(each, str) else _plain(each) for each in values)
+        csv.writer(line, lineterminator="\n").writerow(cells)
+        return line.getvalue()
+
+
+class _JsonLines:
+    header = ""
+
+    def row(self, record: Record) -> str:
+        return json.dumps({_VERSION_KEY: FORMAT_VERSION, **record}) + "\n"
+
+    def continues(self, first_line: str, second_line: str) -> bool:
+        try:
+            return bool(json.loads(first_line)[_VERSION_KEY] == FORMAT_VERSION)
+        except (ValueError, TypeError, KeyError):
+            return False
+
+
+class _Live:
+    """The whole status at first, and then the lock, the rates and whatever has changed."""
+
+    header = ""
+    _ALWAYS = ("locked", "line_hz", "jitter_ns")
+
+    def __init__(self) -> None:
+        self._shown: Record = {}
+
+    def row(self, record: Record) -> str:
+        news = [
+            f"{key}={_plain(value)}"
+            for key, value in record.items()
+            if key not in (*_LEADING, "note") and (key in self._ALWAYS or self._shown.get(key) != value)
+        ]
+        self._shown |= record
+        words = [str(record["time"])[11:23], f"{record['kind']:9}", *news, str(record.get("note", ""))]
+        return re.sub(r"[\x00-\x1f\x7f]", "?", " ".join(words)).rstrip() + "\n"
+
+
+def shown_live(records: Iterable[Record]) -> Iterator[Record]:
+    """Passes the records on, and prints each once it has been dealt with."""
+    view = _Live()
+    for record in records:
+        yield record
+        print(view.row(record), end="", flush=True)
+
+
+def write_log(records: Iterable[Record], path: PathName | None = None, format: str | None = None) -> None:
+    """Adds the records to a file, or prints them. `format` is csv, jsonl or live; by default, the suffix."""
+    format = format or (_SUFFIXES.get(Path(path).suffix.lower()) if path else "live")
+    if format not in (("csv", "jsonl") if path else ("csv", "jsonl", "live")):
+        raise RasterbenchError(
+            "A log file's name ends in .csv or .jsonl, or else give --format csv or --format jsonl."
+            if path
+            else f"--format takes csv, jsonl or live, not {format!a}."
+        )
+    records = iter(records)
+    if (first := next(records, None)) is None:
+        return
+    records = itertools.chain([first], records)
+    if format == "live":
+        for _ in shown_live(records):
+            pass
+        return
+    layout = _Csv(first) if format == "csv" else _JsonLines()
+    if path is None:
+        sys.stdout.write(layout.header)
+        for record in records:
+            print(layout.row(record), end="", flush=True)
+        return
+    header = "" if _is_begun(Path(path), layout) else layout.header
+    try:
+        with open(path, "ab") as file:
+            for record in records:
+                file.write((header + layout.row(record)).encode())
+                file.flush()
+                header = ""
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise RasterbenchError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def _is_begun(path: Path, layout: _Csv | _JsonLines) -> bool:
+    """Whether the file holds a log to add to. Any other content is refused."""
+    if not path.is_file() or not path.stat().st_size:
+        return False
+    with path.open("rb") as file:
+        lines = [file.readline(_LONGEST_LINE_BYTES).decode("utf-8-sig", "replace") for _ in range(2)]
+        file.seek(-1, os.SEEK_END)
+        whole = file.read() == b"\n"
+    if not layout.continues(*lines):
+        raise RasterbenchError(
+            f"{path} exists, and is not a log with the same format and columns. Choose another name."
+        )
+    if not whole:
+        raise RasterbenchError(
+            f"{path} ends in the middle of a row. Remove or finish that row, or choose another name."
+        )
+    return True

@@ -1,0 +1,129 @@
+"""Settings as TOML files, such as one for each monitor."""
+
+import codecs
+import json
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from rasterbench import settings_table
+from rasterbench.device import Device, Value, typed
+from rasterbench.errors import RasterbenchError
+from rasterbench.files import PathName, replacing
+
+FORMAT_VERSION = 1
+_VERSION_KEY = "profile_format"
+_MAX_BYTES = 1 << 20
+# UTF-32's little-endian mark starts like UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def export_profile(device: Device, path: PathName, *, force: bool = False) -> None:
+    """Writes all of the device's settings. Only `force` replaces a file."""
+    if Path(path).is_file() and not force:
+        raise RasterbenchError(f"{path} exists. Choose another name, or replace it with --force.")
+    lines = [
+        "# Settings for `rasterbench profile apply`. A key that is left out keeps its value.",
+        f"{_VERSION_KEY} = {FORMAT_VERSION}",
+        "",
+        # JSON spells strings, numbers, truth values and lists as TOML does.
+        *(f"{key} = {json.dumps(_native(key, text))}" for key, text in device.get().items()),
+    ]
+    with replacing(path) as file:
+        file.write("\n".join([*lines, ""]).encode())
+
+
+def apply_profile(device: Device, path: PathName) -> None:
+    """Applies all of the file's settings, or none. Those that it leaves out keep their values."""
+    settings = read_profile(path)
+    try:
+        device.set(settings)
+    except RasterbenchError as error:
+        raise RasterbenchError(f"{path}: {error}") from error
+
+
+def read_profile(path: PathName) -> dict[str, str]:
+    """The file's settings, as `Device.set` and `simulate` take them. The firmware judges the values."""
+    try:
+        with open(path, "rb") as file:
+            content = file.read(_MAX_BYTES + 1)
+        if len(content) > _MAX_BYTES:
+            raise RasterbenchError("it is over 1 MiB, which is too large for a profile.")
+        return _settings(_parse(_decode(content)))
+    except OSError as error:
+        raise RasterbenchError(f"Cannot read {path}: {error.strerror}.") from error
+    except RasterbenchError as error:
+        raise RasterbenchError(f"{path}: {error}") from None
+
+
+def _native(key: str, text: str) -> Value | list[int]:
+    takes_list = any(each.key == key and hasattr(each, "limit") for each in settings_table.SETTINGS)
+    if takes_list and re.fullmatch(r"\d+(,\d+)*", text):
+        return [int(part) for part in text.split(",")]
+    return typed(text)
+
+
+def _decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 0 in content[:2]:
+        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    # Keys and values are ASCII, so the letters of an unknown code page can only be in comments.
+    text = content.decode(encoding, "replace").lstrip("\ufeff").removesuffix("\x1a")
+    return re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ")
+
+
+def _parse(text: str) -> dict[str, object]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise RasterbenchError("its lists or tables are nested too deeply for a profile.") from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()
+        raise RasterbenchError(
+            f"it is not TOML: {error}{f': {line[:60]!a}' if line else ''}. Write one setting a line, "
+            'like pattern = "bars75", jitter.t = 0.04 or jitter.enabled = true.'
+        ) from None
+
+
+def _flattened(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in table.items():
+        key = prefix + name.strip().lower()
+        if isinstance(value, dict):
+            yield from _flattened(value, key + ".")
+        else:
+            yield key, value
+
+
+def _settings(document: Mapping[str, object]) -> dict[str, str]:
+    values: dict[str, object] = {}
+    for key, value in _flattened(document):
+        if key in values:
+            raise RasterbenchError(f"{key} is given twice. Keep one of them.")
+        values[key] = value
+    version = values.pop(_VERSION_KEY, FORMAT_VERSION)
+    if type(version) is not int or version < 1:
+        raise RasterbenchError(f"{_VERSION_KEY} must be a whole number from 1, not {version!a}.")
+    if version > FORMAT_VERSION:
+        raise RasterbenchError(
+            f"it has profile format {version}, and this rasterbench reads {FORMAT_VERSION}. Upgrade it."
+        )
+    if not values:
+        raise RasterbenchError("it holds no settings.")
+    return {key: _spelled(key, value) for key, value in values.items()}
+
+
+def _spelled(key: str, value: object) -> str:
+    if isinstance(value, list) and value and all(type(each) is int for each in value):
+        return ",".join(map(str, value))
+    if isinstance(value, str | int | float):
+        return str(value).strip().lower()
+    raise RasterbenchError(
+        f"{key} cannot be {str(value)[:40]!a}: write a word, a number, true, false or a list of whole numbers."
+    )
