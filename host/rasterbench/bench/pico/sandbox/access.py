@@ -88,14 +88,18 @@ _METHODS: dict[type, list[str]] = {
     }.items()
 }
 # A codec's name would make the host import a module. MicroPython ignores it too.
-_OF_BYTES = {"decode": lambda data, *_: data.decode(), "join": _join, "replace": _replace}
+_OF_BYTES: Mapping[str, Callable[..., Any]] = {
+    "decode": lambda data, *_: data.decode(),
+    "join": _join,
+    "replace": _replace,
+}
 _GUARDED: dict[type, Mapping[str, Callable[..., Any]]] = {
     str: {"encode": lambda text, *_: text.encode(), "format": _format, "join": _join, "replace": _replace},
     bytes: _OF_BYTES,
     bytearray: _OF_BYTES,
     File: {"read": _read, "seek": _seek},
 }
-_VIEWS = (Iterator, type({}.keys()), type({}.values()), type({}.items()))
+_VIEWS: tuple[type, ...] = (Iterator, type({}.keys()), type({}.values()), type({}.items()))
 
 
 def attribute(owner: object, name: str) -> Any:

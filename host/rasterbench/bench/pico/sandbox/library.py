@@ -13,6 +13,7 @@ from .access import Builtin, Namespace, attribute
 from .limits import require_room
 
 _RELEASE = (1, 25, 0)
+_MACHINE = "Raspberry Pi Pico with RP2040"
 _MOST_OPENS_UNCLOSED = 200
 _MODES = {base + plus + kind for base in "rwax" for plus in ("", "+") for kind in ("", "b", "t")}
 _FUNCTIONS = "abs all any bin chr divmod enumerate hex len max min ord repr reversed sorted zip"
@@ -94,7 +95,7 @@ def modules(cpu: Cpu, filesystem: Filesystem) -> dict[str, Namespace]:
         cpu.wait(lambda: False, float(seconds))
 
     release = ".".join(map(str, _RELEASE))
-    uname = {"sysname": "rp2", "release": release, "machine": "Raspberry Pi Pico with RP2040"}
+    uname = {"sysname": "rp2", "release": release, "machine": _MACHINE}
     implementation = {"name": "micropython", "version": (*_RELEASE, "")}
     contents: dict[str, Mapping[str, Any]] = {
         "binascii": {

@@ -1,0 +1,213 @@
+"""`flash` on a virtual Pico, over its TCP port."""
+
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack, suppress
+
+import pytest
+
+from rasterbench import Device, RasterbenchError, flash
+from rasterbench.bench.pico import VirtualPico
+from rasterbench.bench.pico.installed import plain_flash
+from rasterbench.bench.pico.sandbox import library
+from rasterbench.bench.server import VirtualServer
+from rasterbench.bundle import compiled_files
+from rasterbench.cli import main
+from rasterbench.flashing.board import Files
+from rasterbench.transport import Transport
+
+SHIPPED = compiled_files()
+THEIRS = b"print('blink')\n"
+KEPT = {"notes.txt": b"mine", "lib/tool.py": b"x = 1", "rb/notes.txt": b"mine too"}
+EARLIER = {**SHIPPED, **KEPT, "rb/app.mpy": b"M\x06old", "rb/hw/usb.py": b"old", "rb/gone/a.mpy": b"old"}
+
+
+@pytest.fixture
+def plug_in(monkeypatch):
+    """Serves a Pico that has only these files, or else a new virtual one."""
+
+    def plug_in(files=None):
+        pico = VirtualPico(flash=None if files is None else plain_flash(files))
+        monkeypatch.setattr("rasterbench.bench.server.VirtualPico", lambda **_: pico)
+        url = servers.enter_context(VirtualServer(0)).url
+        return url, lambda: {path[1:]: content for path, content in pico.flash.files().items()}
+
+    monkeypatch.setattr("rasterbench.flashing.over_serial.compiled_files", lambda: SHIPPED)
+    with ExitStack() as servers:
+        yield plug_in
+
+
+def test_plain_micropython_gets_the_firmware_and_keeps_its_files(plug_in):
+    url, files = plug_in(KEPT)
+    with pytest.raises(RasterbenchError, match=r"plain MicroPython\. Run `rasterbench flash`"):
+        Device(url)
+    steps = []
+    done = flash(url, progress=lambda *step: steps.append(step))
+    assert files() == SHIPPED | KEPT
+    assert done.identity.startswith("rasterbench,")
+    assert steps == sorted(steps)
+    assert steps[-1] == (sum(map(len, SHIPPED.values())),) * 2
+
+
+def test_running_firmware_is_left_as_it_is_with_its_saved_settings(plug_in):
+    url, _ = plug_in()
+    with Device(url) as device:
+        device.set(erase=5)
+        device.save()
+    done = flash(url)
+    assert (done.written, done.removed, set(done.unchanged)) == ((), (), set(SHIPPED))
+    with Device(url) as device:
+        assert device.get("erase") == {"erase": "5"}
+
+
+def test_update_writes_what_differs_and_removes_stale_code(plug_in):
+    url, files = plug_in(EARLIER | {"rb/old.mpy.part": b"half"})
+    done = flash(url)
+    assert (done.written, set(done.removed)) == (("rb/app.mpy",), {"rb/hw/usb.py", "rb/gone/a.mpy"})
+    assert files() == SHIPPED | KEPT
+
+
+def test_other_main_is_replaced_only_with_consent_and_kept(plug_in, monkeypatch, capsys):
+    before = SHIPPED | {"main.py": THEIRS, "main.py.bak": b"older"}
+    url, files = plug_in(before)
+    monkeypatch.setattr(sys, "argv", ["rasterbench", "--port", url, "flash"])
+    with pytest.raises(SystemExit, match=r"another program's main\.py.*--yes"):
+        main()  # There is no terminal to ask at.
+    assert files() == before
+
+    sys.argv.append("--yes")
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main()
+    assert files() == SHIPPED | {"main.py.bak": b"older", "main.py.bak2": THEIRS}
+    assert "main.py.bak2" in capsys.readouterr().out
+
+
+def test_edited_main_of_ours_is_kept_without_a_question(plug_in):
+    edited = SHIPPED["main.py"] + THEIRS
+    url, files = plug_in(SHIPPED | {"main.py": edited})
+    flash(url)
+    assert files() == SHIPPED | {"main.py.bak": edited}
+
+
+def test_flash_that_is_cut_again_and_again_never_mixes_releases(plug_in, monkeypatch):
+    """Each run loses its connection one change later, in the middle of a command."""
+    before = EARLIER | {"main.py": THEIRS}
+    url, files = plug_in(before)
+    write, changes_left, cuts = Transport.write, 0, 0
+
+    def write_until_cut(transport, data):
+        nonlocal changes_left
+        changes_left -= any(word in data for word in (b"'wb')", b"os.rename", b"os.remove", b"os.rmdir"))
+        write(transport, data if changes_left >= 0 else data[: len(data) // 2] if b"(" in data else b"")
+        if changes_left < 0:
+            raise RasterbenchError("unplugged")
+
+    monkeypatch.setattr(Transport, "write", write_until_cut)
+    while True:
+        changes_left = 1
+        try:
+            done = flash(url, confirm=True)
+            break
+        except RasterbenchError as error:
+            assert str(error) == "unplugged"
+        cuts += 1
+        now = {path: content for path, content in files().items() if not path.endswith(".part")}
+        assert "main.py" not in now or now in (before, SHIPPED | KEPT | {"main.py.bak": THEIRS})
+        assert cuts < 10
+    assert cuts >= 6
+    assert done.identity.startswith("rasterbench,")
+    assert files() == SHIPPED | KEPT | {"main.py.bak": THEIRS}
+
+
+def test_file_that_reads_back_wrongly_is_not_put_in_place(plug_in, monkeypatch):
+    url, files = plug_in(EARLIER)
+    write = Files.write
+    monkeypatch.setattr(Files, "write", lambda self, path, content: write(self, path, content[:-1] + b"?"))
+    with pytest.raises(RasterbenchError, match=r"rb/app\.mpy reads back wrongly"):
+        flash(url)
+    assert files().items() >= EARLIER.items()
+
+
+def test_full_pico_keeps_its_program_and_its_space(plug_in):
+    before = {"main.py": THEIRS, "log.bin": bytes(338 * 4088)}
+    url, files = plug_in(before)
+    with pytest.raises(RasterbenchError, match="The Pico is full"):
+        flash(url, confirm=True)
+    assert files() == before
+
+
+@pytest.mark.parametrize("before", [{"rb": b"a file"}, {"rb/ringbuffer.py": b"theirs"}])
+def test_users_own_rb_is_refused(plug_in, before):
+    url, files = plug_in(before)
+    with pytest.raises(RasterbenchError, match="/rb is not rasterbench's"):
+        flash(url, confirm=True)
+    assert files() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("_RELEASE", (1, 22, 2), "1.22.2 is too old"),
+        ("_MACHINE", "Raspberry Pi Pico W with RP2040", "another board: 'Raspberry Pi Pico W"),
+        ("_MACHINE", "Raspberry Pi Pico2 with RP2350", "another board"),
+    ],
+)
+def test_unsuitable_micropython_is_refused(plug_in, monkeypatch, name, value, message):
+    monkeypatch.setattr(library, name, value)
+    url, files = plug_in(KEPT)
+    with pytest.raises(RasterbenchError, match=message):
+        flash(url, confirm=True)
+    assert files() == KEPT
+
+
+def test_firmware_that_does_not_start_is_reported(plug_in, monkeypatch):
+    broken = SHIPPED | {"rb/app.mpy": b"M\x06"}
+    monkeypatch.setattr("rasterbench.flashing.over_serial.compiled_files", lambda: broken)
+    with pytest.raises(RasterbenchError, match=r"did not start.*ImportError"):
+        flash(plug_in(SHIPPED)[0])
+
+
+@pytest.mark.parametrize(
+    ("chatter", "once", "message"),
+    [
+        (b"", b"", "No MicroPython prompt"),
+        (b"noise " * 100, b"", "No MicroPython prompt"),
+        (b"", b"raw REPL; CTRL-B to exit\r\n>", "did not answer"),
+        (b"", b"raw REPL; CTRL-B to exit\r\n>soft reboot\r\nraw REPL; CTRL-B to exit\r\n>", "did not answer"),
+    ],
+    ids=["silent", "endless", "silent at the reset", "silent at the first command"],
+)
+def test_port_that_never_gives_what_mpremote_waits_for_is_given_up(monkeypatch, chatter, once, message):
+    def serve():
+        with suppress(OSError), listener.accept()[0] as client:
+            while b"\x01" not in (heard := client.recv(100)) and heard and not chatter:
+                pass
+            client.sendall(once)
+            while chatter or client.recv(100):
+                client.sendall(chatter)
+
+    monkeypatch.setattr("rasterbench.flashing.over_serial.compiled_files", lambda: SHIPPED)
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=serve, daemon=True).start()
+        with pytest.raises(RasterbenchError, match=message):
+            flash(f"socket://127.0.0.1:{listener.getsockname()[1]}", timeout_s=1)
+
+
+def test_mpremote_copies_lists_prints_and_resets(plug_in, tmp_path):
+    url, files = plug_in()
+    content = "".join(f"line {number} °\n" for number in range(99))
+    (tmp_path / "a.txt").write_text(content, "utf-8")
+
+    def mpremote(words):
+        command = [sys.executable, "-m", "mpremote", "connect", url, *words.split()]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120, check=True).stdout
+
+    printed = mpremote("cp a.txt : + ls + cat a.txt + cp :rb/app.mpy app.mpy + df + reset").decode()
+    assert f"{len(content.encode())} a.txt" in printed
+    assert content in printed.replace("\r", "")
+    assert (tmp_path / "app.mpy").read_bytes() == SHIPPED["rb/app.mpy"]
+    assert files() == SHIPPED | {"a.txt": content.encode()}
+    with Device(url) as device:
+        assert device.identity.startswith("rasterbench,")

@@ -1,0 +1,138 @@
+"""`flash` in BOOTSEL mode. A folder stands for the drive, and a server on loopback for micropython.org."""
+
+import hashlib
+import os
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
+
+import pytest
+
+from outside import stock_image
+from rasterbench import RasterbenchError, discovery, drives, flash
+from rasterbench.bundle import compiled_files
+from rasterbench.flashing import stock
+from rasterbench.transport import State
+from test_uf2 import blank_flash, dragged_onto, files_in, program, uf2
+
+BASE = uf2(program())
+SHIPPED = compiled_files()
+PINNED_SHA256 = stock.SHA256
+# RP2040 datasheet, 2.8.4.1
+INFO = "UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n"
+
+
+@pytest.fixture(autouse=True)
+def site(monkeypatch, tmp_path):
+    site = SimpleNamespace(content=BASE, status=200, requests=0)
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            site.requests += 1
+            self.send_response(site.status)
+            self.end_headers()
+            self.wfile.write(site.content)
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setattr(stock, "URL", f"http://127.0.0.1:{server.server_port}/{stock.NAME}")
+        monkeypatch.setattr(stock, "SHA256", hashlib.sha256(BASE).hexdigest())
+        monkeypatch.setenv("no_proxy", "*")
+        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+        yield site
+        server.shutdown()
+
+
+@pytest.fixture(autouse=True)
+def drive(monkeypatch, tmp_path):
+    drive = tmp_path / "RPI-RP2"
+    drive.mkdir()
+    (drive / "INFO_UF2.TXT").write_text(INFO)
+    monkeypatch.delenv("RASTERBENCH_PORT", raising=False)
+    monkeypatch.setattr(drives, "mounted", lambda: [drive])
+    monkeypatch.setattr(
+        discovery, "usb_ports", lambda: ["new"] if (drive / "rasterbench.uf2").exists() else []
+    )
+    monkeypatch.setattr(discovery, "probe", lambda port: discovery.Found(port, State.RASTERBENCH, "identity"))
+    monkeypatch.setattr("rasterbench.bundle.compiled_files", lambda: SHIPPED)
+    return drive
+
+
+def test_image_is_downloaded_once_and_copied_with_the_firmware(drive, site):
+    for _ in range(2):
+        done = flash(confirm=True)
+        assert (done.port, done.identity) == ("new", "identity")
+        assert files_in(dragged_onto(blank_flash(), (drive / "rasterbench.uf2").read_bytes())) == SHIPPED
+        (drive / "rasterbench.uf2").unlink()
+    assert site.requests == 1
+
+
+def test_damaged_cache_is_downloaded_again(site):
+    stock.stock_image().write_bytes(BASE[:512])
+    assert stock.stock_image().read_bytes() == BASE
+
+
+def test_pinned_hash_is_the_stock_images():
+    if stock_image().name != stock.NAME:
+        pytest.skip("MICROPYTHON_UF2 is another release")
+    assert hashlib.sha256(stock_image().read_bytes()).hexdigest() == PINNED_SHA256
+
+
+def test_named_base_needs_no_download_and_a_silent_pico_is_not_called_flashed(drive, site, tmp_path):
+    (tmp_path / "base.uf2").write_bytes(BASE)
+    (drive / "rasterbench.uf2").touch()  # So no port is new.
+    assert flash(drive=drive, base=tmp_path / "base.uf2", confirm=True, timeout_s=0.1).identity is None
+    assert site.requests == 0
+
+
+def test_nothing_happens_without_consent(drive, site):
+    questions = []
+    with pytest.raises(RasterbenchError, match="--yes"):
+        flash(confirm=questions.append)
+    assert "every file" in questions[0]
+    assert (os.listdir(drive), site.requests) == (["INFO_UF2.TXT"], 0)
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"), [({"content": BASE[:-1]}, "SHA-256 differs"), ({"status": 404}, "Not Found")]
+)
+def test_bad_download_is_neither_kept_nor_copied(drive, site, fault, message):
+    vars(site).update(fault)
+    with pytest.raises(RasterbenchError, match=f"{message}.*--base"):
+        flash(confirm=True)
+    assert os.listdir(drive) == ["INFO_UF2.TXT"]
+    assert not stock.cache_folder().exists()
+
+
+@pytest.mark.parametrize(("info", "message"), [("", "not the drive"), ("Board-ID: RP2350", "another board")])
+def test_other_drive_is_refused(drive, info, message):
+    (drive / "INFO_UF2.TXT").write_text(info)
+    with pytest.raises(RasterbenchError, match=message):
+        flash(drive=drive, confirm=True)
+    assert os.listdir(drive) == ["INFO_UF2.TXT"]
+
+
+def test_drive_may_vanish_at_the_last_block_but_no_sooner(drive, monkeypatch):
+    def vanish(_):
+        if (drive / "rasterbench.uf2").stat().st_size >= size:
+            raise OSError(5, "Input/output error")
+
+    flash(confirm=True)
+    size = (drive / "rasterbench.uf2").stat().st_size
+    monkeypatch.setattr(os, "fsync", vanish)
+    (drive / "rasterbench.uf2").unlink()
+    assert flash(confirm=True).identity == "identity"
+    size = 1
+    with pytest.raises(RasterbenchError, match=r"Cannot write.*again"):
+        flash(drive=drive, confirm=True)
+
+
+def test_choice_between_picos_is_the_users(drive, monkeypatch):
+    monkeypatch.setattr(drives, "mounted", lambda: [drive, drive])
+    with pytest.raises(RasterbenchError, match=r"Several.*--drive"):
+        flash(confirm=True)
+    monkeypatch.setattr(discovery, "usb_ports", lambda: ["COM4"])
+    with pytest.raises(RasterbenchError, match=r"COM4.*--port or --drive"):
+        flash(confirm=True)
+    with pytest.raises(RasterbenchError, match="has no --port"):
+        flash("COM4", drive=drive)
