@@ -14,5 +14,8 @@ INPUT_DELAY_S: float
 
 VOLTS_PER_CODE: float
 
+# The board's gain at every half megahertz, from 0.
+DAC_GAINS: tuple[float, ...]
+
 # Standard: (the board's gain at the subcarrier, how much later sync reaches the output than chroma, in s).
 RESPONSE: dict[str, tuple[float, float]]

@@ -1,16 +1,32 @@
 """The frame buffer: rows of one byte a pixel, which any number of lines may share."""
 
+import micropython
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from viper import ptr8
+
     from rb.colour import Colour, Palette
+    from rb.settings import Settings
     from rb.standards import Standard, Timing
+
+    # ("pen" or "row", from which, to which)
+    Copy = tuple[str, int, int]
 
 
 def row_bytes(timing: "Timing") -> int:
     return (timing.width + 3) & ~3
+
+
+@micropython.viper
+def paint(row: ptr8, left: int, right: int, value: int) -> int:
+    """Nothing checks the bounds."""
+    while left < right:
+        row[left] = value
+        left += 1
+    return 0  # viper has no `-> None`
 
 
 class Canvas:
@@ -26,37 +42,53 @@ class Canvas:
         frame: memoryview,
         shown_rows: bytearray,
         evict: "Callable[[], None]",
+        settings: "Settings",
     ) -> None:
         self.standard = standard
+        self.settings = settings
         self.width = standard.timing.width
         self.height = standard.timing.height
+        self.palette = palette
         self.pen = palette.pen
+        # If not, even pixels always play a pen's first three samples, and odd pixels its last three.
+        self.follows_subcarrier = True
+        self.wheels: list[tuple[int, Callable[[int], list[Copy]], bool]] = []
         self.rows = bytearray()
         self.line_rows = bytearray(self.height)
-        self._frame = frame
-        self._row_bytes = row_bytes(standard.timing)
-        self.most_rows = len(frame) // self._row_bytes
-        shown = set(shown_rows)
-        self._spare = [row for row in range(self.most_rows) if row not in shown]
+        self.frame = frame
+        self.stride = row_bytes(standard.timing)
+        self.most_rows = len(frame) // self.stride
+        shown = bytearray(self.most_rows)
+        for row in shown_rows:
+            shown[row] = 1
+        self._spare = [row for row in range(self.most_rows) if not shown[row]]
         self._shown_rows = shown_rows
         self._evict = evict
 
     def row(self, number: int) -> memoryview:
-        start = number * self._row_bytes
-        return self._frame[start : start + self.width]
+        start = number * self.stride
+        return self.frame[start : start + self.width]
 
-    def band(self, top: int, bottom: int) -> memoryview:
-        """A new row, shown on the lines from `top` to just before `bottom`."""
+    def new_row(self) -> int:
+        """The number of a row that no line shows yet."""
         if not self._spare:
             self._evict()
             self._spare, self._shown_rows = list(self._shown_rows), bytearray()
         number = self._spare.pop()
         self.rows.append(number)
-        self.line_rows[top:bottom] = bytes((number,)) * (bottom - top)
+        return number
+
+    def band(self, top: int, bottom: int) -> memoryview:
+        """A new row, shown on the lines from `top` to just before `bottom`."""
+        number = self.new_row()
+        paint(self.line_rows, top, min(bottom, self.height), number)
         return self.row(number)
 
     def fill(self, row: memoryview, left: int, right: int, colour: "Colour") -> None:
-        row[left:right] = bytes((self.pen(colour),)) * (right - left)
+        paint(row, left, min(right, len(row)), self.pen(colour))
+
+    def flat(self, top: int, bottom: int, colour: "Colour") -> None:
+        self.fill(self.band(top, bottom), 0, self.width, colour)
 
     def bars(self, top: int, bottom: int, bars: "list[tuple[int, Colour]]") -> None:
         """A band of bars across the whole line, each given as (relative width, colour)."""
@@ -68,3 +100,10 @@ class Canvas:
             right = (self.width * passed + total // 2) // total
             self.fill(row, left, right, colour)
             left = right
+
+    def wheel(self, places: int, copies: "Callable[[int], list[Copy]]", geared: bool = False) -> None:
+        """Moves on one place in each field, and makes that place's copies. The picture is drawn at place 0.
+
+        A `geared` wheel moves only when the one before it comes round to 0.
+        """
+        self.wheels.append((places, copies, geared))

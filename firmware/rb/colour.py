@@ -5,6 +5,7 @@ codes: one subcarrier cycle of Y + U sin(wt) + V cos(wt).
 """
 
 import math
+import struct
 
 import micropython
 from micropython import const
@@ -13,13 +14,17 @@ from rb import TYPE_CHECKING
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from viper import ptr8
+    from viper import ptr8, ptr32
 
     from rb.standards import Standard
 
     Colour = tuple[int, int, int]
+    Codes = bytearray | memoryview
 
 FULL = const(10000)
+BAR_LEVEL = const(7500)
+BLACK = (0, 0, 0)
+WHITE = (FULL, 0, 0)
 PALETTE_SIZE = const(256)
 
 _U_SCALE = 0.492111  # SMPTE 170M
@@ -28,11 +33,13 @@ _V_SCALE = 0.877283
 # Room below blanking for the deepest chroma, as a share of white.
 _FOOTROOM = 0.4
 # Levels are DAC codes with this many fraction bits, which keeps every product a small integer.
-_FRACTION_BITS = const(18)
+FRACTION_BITS = const(18)
+_HALF_CODE = const(1 << 17)
+# Weights are stored above zero, since viper reads words unsigned on a 64-bit port.
+_WEIGHT_BIAS = const(1 << 28)
 
 # In six-phase, pens 0 to 5 are the hues, and the next six are the same with more chroma.
 _HUES = const(6)
-_HUE_LEVEL = const(7500)
 _BOOST = 1.5
 
 
@@ -50,8 +57,35 @@ def _to_bits(colour: "Colour") -> int:
     luma, u, v = colour
     blue, red = luma + u / _U_SCALE, luma + v / _V_SCALE
     green = (1000 * luma - 299 * red - 114 * blue) / 587
-    on = _HUE_LEVEL // 2
+    on = BAR_LEVEL // 2
     return 4 * (green > on) + 2 * (red > on) + (blue > on)
+
+
+def _packed(weights: list[tuple[int, int]]) -> bytes:
+    return struct.pack("<6I", *[weight + _WEIGHT_BIAS for pair in weights for weight in pair])
+
+
+@micropython.viper
+def _quantise(codes: ptr8, weights: ptr32, level: int, u: int, v: int) -> int:
+    owed = 0
+    for sample in range(3):
+        swing = (weights[2 * sample] - _WEIGHT_BIAS) * u + (weights[2 * sample + 1] - _WEIGHT_BIAS) * v
+        # Rounding the difference of a pair halves the chroma's error. The luma's is carried on.
+        difference = (2 * swing + _HALF_CODE) >> FRACTION_BITS
+        owed += level - difference * _HALF_CODE
+        low = (owed + _HALF_CODE) >> FRACTION_BITS
+        owed -= low << FRACTION_BITS
+        if (u | v) == 0:
+            # The chroma rests at mid-level, so starting it makes no step.
+            owed = 0
+        for half in range(2):
+            code = low + difference * (1 - half)
+            if code < 0:
+                code = 0
+            if code > 255:
+                code = 255
+            codes[sample + 3 * half] = code
+    return 0  # viper has no `-> None`
 
 
 class Modulator:
@@ -60,9 +94,9 @@ class Modulator:
     def __init__(self, standard: "Standard", six_phase: bool, volts_per_code: float, gain: float) -> None:
         self.six_phase = six_phase
         self.blank_code = round(_FOOTROOM * standard.white_v / volts_per_code)
-        per_volt = (1 << _FRACTION_BITS) / volts_per_code
+        per_volt = (1 << FRACTION_BITS) / volts_per_code
         span_v = standard.white_v - standard.black_v
-        self._black = (self.blank_code << _FRACTION_BITS) + round(standard.black_v * per_volt)
+        self._black = (self.blank_code << FRACTION_BITS) + round(standard.black_v * per_volt)
         self._luma_step = round(span_v * per_volt / FULL)
         self._chroma_step = span_v * per_volt / FULL / gain
         self.palettes = 2 if standard.timing.v_switch else 1
@@ -79,7 +113,8 @@ class Modulator:
             u, v = math.cos(start) - math.cos(end), math.sin(end) - math.sin(start)
             self._phasors.append((2 * u / math.pi, 2 * v / math.pi))
             start = end
-        self._weights = self._smoothest_weights()
+        self._weights = _packed(self._smoothest_weights())
+        self._codes = bytearray(6)
 
     def _smoothest_weights(self) -> list[tuple[int, int]]:
         """Each sample's swing for a unit of U and of V. Least power means least harmonics."""
@@ -108,63 +143,68 @@ class Modulator:
         along = sum(level * (pu * u + pv * v) for level, (pu, pv) in zip(best[1], self._phasors))
         return [round(level * self._chroma_step * (u * u + v * v) / along) for level in best[1]]
 
-    def _quantise(self, level: int, u: int, v: int, palette: int) -> list[int]:
+    def _solve(self, level: int, u: int, v: int, palette: int) -> bytearray:
         if palette:
             # Inverting V, on a line that starts a quarter cycle later, swaps U and V.
             u, v = v, u
-        half = 1 << (_FRACTION_BITS - 1)
-        if not (u or v):
-            # The chroma rests at mid-level, so starting it makes no step.
-            return [min(max((level + half) >> _FRACTION_BITS, 0), 255)] * 6
-        swings = self._square_wave(u, v) if self.six_phase else [wu * u + wv * v for wu, wv in self._weights]
-        codes = [0] * 6
-        owed = 0
-        for sample, swing in enumerate(swings):
-            # Rounding the difference of a pair halves the chroma's error. The luma's is carried on.
-            difference = (2 * swing + half) >> _FRACTION_BITS
-            owed += level - difference * half
-            low = (owed + half) >> _FRACTION_BITS
-            owed -= low << _FRACTION_BITS
-            codes[sample] = min(max(low + difference, 0), 255)
-            codes[sample + 3] = min(max(low, 0), 255)
-        return codes
+        if self.six_phase and (u or v):
+            _quantise(self._codes, _packed([(swing, 0) for swing in self._square_wave(u, v)]), level, 1, 0)
+        else:
+            _quantise(self._codes, self._weights, level, u, v)
+        return self._codes
 
-    def codes(self, colour: "Colour", palette: int = 0) -> list[int]:
-        return self._quantise(self._black + colour[0] * self._luma_step, colour[1], colour[2], palette)
+    def level(self, luma: int) -> int:
+        return self._black + luma * self._luma_step
 
-    def burst(self, palette: int = 0) -> list[int]:
-        return self._quantise(self.blank_code << _FRACTION_BITS, self._burst[0], self._burst[1], palette)
+    def codes(self, colour: "Colour", palette: int = 0) -> bytearray:
+        """Good until the next call, as is `burst`."""
+        return self._solve(self.level(colour[0]), colour[1], colour[2], palette)
+
+    def burst(self, palette: int = 0) -> bytearray:
+        return self._solve(self.blank_code << FRACTION_BITS, self._burst[0], self._burst[1], palette)
 
 
 class Palette:
     """Gives each colour of a picture a pen, and hands the pen's codes to `store`."""
 
-    def __init__(self, modulator: Modulator, store: "Callable[[int, list[int], int], None]") -> None:
-        self._modulator = modulator
+    def __init__(self, modulator: Modulator, store: "Callable[[int, Codes, int], None]") -> None:
+        self.modulator = modulator
         self._store = store
         self._pens: dict[int, int] = {}
+        self._count = 0
         if modulator.six_phase:
-            hues = [from_bits(bits, _HUE_LEVEL) for bits in range(1, 7)]
+            hues = [from_bits(bits, BAR_LEVEL) for bits in range(1, 7)]
             for colour in hues + [(y, round(u * _BOOST), round(v * _BOOST)) for y, u, v in hues]:
-                self._add(colour)
+                self.true_pen(colour)
 
-    def _add(self, colour: "Colour") -> int:
+    def _next_pen(self) -> int:
+        if self._count == PALETTE_SIZE:
+            raise ValueError("a picture has at most 256 colours")
+        self._count += 1
+        return self._count - 1
+
+    def own_pen(self, codes: "Codes") -> int:
+        """A pen that no colour shares, for a picture that does not follow the subcarrier."""
+        pen = self._next_pen()
+        self._store(pen, codes, 0)
+        return pen
+
+    def true_pen(self, colour: "Colour") -> int:
+        """Keeps the colour's own level and chroma in six-phase too."""
         # A small integer takes no heap. Its steps are a fifth of a DAC code.
         key = (colour[0] >> 4 & 1023) << 20 | (colour[1] >> 4 & 1023) << 10 | colour[2] >> 4 & 1023
         pen = self._pens.get(key)
         if pen is None:
-            pen = self._pens[key] = len(self._pens)
-            if pen == PALETTE_SIZE:
-                raise ValueError("a picture has at most 256 colours")
-            for palette in range(self._modulator.palettes):
-                self._store(pen, self._modulator.codes(colour, palette), palette)
+            pen = self._pens[key] = self._next_pen()
+            for palette in range(self.modulator.palettes):
+                self._store(pen, self.modulator.codes(colour, palette), palette)
         return pen
 
     def pen(self, colour: "Colour") -> int:
         # Greys keep their own level in six-phase too, so that PLUGE still works.
-        if self._modulator.six_phase and (colour[1] or colour[2]):
-            colour = from_bits(_to_bits(colour), _HUE_LEVEL)
-        return self._add(colour)
+        if self.modulator.six_phase and (colour[1] or colour[2]):
+            colour = from_bits(_to_bits(colour), BAR_LEVEL)
+        return self.true_pen(colour)
 
 
 @micropython.viper

@@ -2,23 +2,23 @@
 
 import gc
 
-from rb import TYPE_CHECKING, plan, sync
+from rb import TYPE_CHECKING, patterns, plan, sync
 from rb.built import RESPONSE, VOLTS_PER_CODE
 from rb.canvas import Canvas
 from rb.colour import Modulator, Palette, boost_edges
 from rb.hw.engine import Engine
 from rb.offset import level_and_period
-from rb.patterns import PATTERNS
 from rb.picture import BANK_WORDS, Picture, cue_lead_ticks, rest_word, sequence_fields
 from rb.standards import STANDARDS
 from rb.values import Refused
 
 if TYPE_CHECKING:
     from rb.hw.memory import Buffer
-    from rb.hw.script import Loop
+    from rb.hw.script import Loop, Track
     from rb.settings import Settings
 
 _PICTURE_KEYS = ("standard", "pattern", "chroma", "edge_boost")
+_WINDOW_KEYS = ("window.size", "window.level")
 
 
 def modulator(settings: "Settings") -> Modulator:
@@ -56,51 +56,60 @@ class Generator(Internal):
         self._frame = frame
         self._engine = Engine(BANK_WORDS, sync.line_words(self.timing))
         self._shown: Picture | None = None
+        self._moving = False
 
     def start(self, settings: "Settings", blank_code: int) -> None:
-        picture = self._draw()
-        loops = self._sync_loop(), self._picture_loop(picture)
+        picture, wheels = self._draw()
+        loops = self._sync_loop(), self._picture_loop(picture, wheels)
         self._engine.start(self.timing, rest_word(blank_code), *loops)
-        self._shown = picture
+        self._shown, self._moving = picture, bool(wheels)
 
     def apply(self, settings: "Settings", differ: set[str]) -> None:
         self.settings = settings
-        if any(key in differ for key in _PICTURE_KEYS):
-            self._show(self._draw())
+        keys = _PICTURE_KEYS + _WINDOW_KEYS if settings["pattern"] == "window" else _PICTURE_KEYS
+        if any(key in differ for key in keys):
+            self._show(*self._draw())
         if any(key in differ for key in plan.KEYS):
             self._engine.syncs.switch(self._sync_loop())
 
-    def _show(self, picture: Picture) -> None:
-        self._engine.pictures.switch(self._picture_loop(picture))
-        self._shown = picture
+    def _show(self, picture: Picture, wheels: "Track | None") -> None:
+        self._engine.pictures.switch(self._picture_loop(picture, wheels))
+        self._shown, self._moving = picture, bool(wheels)
 
-    def _draw(self) -> Picture:
+    def _evict(self) -> None:
+        assert self._shown
+        if self._moving:
+            # Its wheels are in the rows that are about to be drawn over.
+            self._show(self._shown, None)
+        self._shown.blank()
+
+    def _draw(self) -> "tuple[Picture, Track | None]":
         gc.collect()
         standard = STANDARDS[self.settings["standard"]]
         colours = modulator(self.settings)
-
-        def show_black() -> None:
-            black = Picture(standard, colours, self._engine.bank_address)
-            black.lay_out(self._frame.address, bytearray(), bytearray())
-            self._show(black)
-
         picture = Picture(standard, colours, self._engine.bank_address)
         shown_rows = self._shown.rows if self._shown else bytearray()
-        canvas = Canvas(
-            standard, Palette(colours, picture.store_pen), self._frame.view, shown_rows, show_black
-        )
-        PATTERNS[self.settings["pattern"]](canvas)
+        palette = Palette(colours, picture.store_pen)
+        canvas = Canvas(standard, palette, self._frame.view, shown_rows, self._evict, self.settings)
+        patterns.draw(self.settings["pattern"], canvas)
         if colours.six_phase:
             for row in canvas.rows:
                 boost_edges(canvas.row(row), canvas.width, self.settings["edge_boost"])
-        picture.lay_out(self._frame.address, canvas.rows, canvas.line_rows)
-        return picture
+        picture.lay_out(self._frame.address, canvas)
+        if not canvas.wheels:
+            return picture, None
+        # Loaded on first use, which spares the heap.
+        from rb.hw import wheels
 
-    def _picture_loop(self, picture: Picture) -> "Loop":
+        return picture, wheels.build(canvas, self._frame, picture, self._engine.syncs)
+
+    def _picture_loop(self, picture: Picture, wheels: "Track | None") -> "Loop":
         fields = plan.fields(self.timing, self.settings, sequence_fields(self.timing) + 1)
         return [
             self._engine.picture_entry(
-                picture.bank(fields[number], fields[number + 1]), picture.first_line_address(fields[number])
+                picture.bank(fields[number], fields[number + 1]),
+                picture.first_line_address(fields[number]),
+                wheels,
             )
             for number in range(len(fields) - 1)
         ]

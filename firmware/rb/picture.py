@@ -8,16 +8,18 @@ A line's phase is 0 to 3 quarter cycles. Half a cycle only swaps the two words o
 are PAL's lines with V inverted, and have a palette of their own.
 """
 
+import micropython
 from micropython import const
 from rb import TYPE_CHECKING
 from rb.built import PROGRAMS, RESPONSE
-from rb.canvas import row_bytes
-from rb.colour import PALETTE_SIZE
 from rb.hw.memory import Buffer
 from rb.sync import PICTURE_LATENCY_TICKS
 
 if TYPE_CHECKING:
-    from rb.colour import Modulator
+    from viper import ptr8, ptr32
+
+    from rb.canvas import Canvas
+    from rb.colour import Codes, Modulator
     from rb.plan import Field
     from rb.standards import Standard, Timing
 
@@ -26,6 +28,7 @@ _LOOKUP = PROGRAMS["lookup"][3]
 _HOLD_TICKS = const(3)
 
 _PALETTE_BYTES = const(2048)
+_PEN_BYTES = const(8)
 _TABLE_BYTES = const(256)
 _TABLES = const(7)
 _LINE_BYTES = const(16)
@@ -50,13 +53,50 @@ def cue_lead_ticks(standard: "Standard") -> int:
     return timing.front_porch_ticks + PICTURE_LATENCY_TICKS - sync_lag_ticks
 
 
-def _cycle_words(codes: list[int]) -> list[int]:
+def _cycle_words(codes: "Codes") -> list[int]:
     """A pixel's word for each half of the subcarrier cycle."""
     return [_SAMPLES["pixel"] << 24 | codes[at + 2] << 16 | codes[at + 1] << 8 | codes[at] for at in (0, 3)]
 
 
 def rest_word(blank_code: int) -> int:
     return _SAMPLES["rest"] << 24 | blank_code * 0x010101
+
+
+@micropython.viper
+def _store_pen(tables: ptr32, word: int, codes: ptr8, label: int) -> int:
+    tables[word] = label << 24 | codes[2] << 16 | codes[1] << 8 | codes[0]
+    tables[word + 1] = label << 24 | codes[5] << 16 | codes[4] << 8 | codes[3]
+    return 0  # viper has no `-> None`
+
+
+@micropython.viper
+def _fill_words(words: ptr32, count: int, word: int) -> int:
+    for at in range(count):
+        words[at] = word
+    return 0
+
+
+@micropython.viper
+def _list_lines(
+    pairs: ptr32, lines: int, bank: int, empty_row: int, rows: ptr8, height: int, frame: int, stride: int
+) -> int:
+    for line in range(lines):
+        preamble = line & (_PHASES - 1)
+        if line < 2:
+            preamble = _PHASES + line
+        if line == lines - 1:
+            preamble = _PHASES + 2
+        at = 4 * line
+        pairs[at + 1] = bank + 4 * _PREAMBLE_WORDS * preamble
+        if line < lines - height:
+            pairs[at] = 1
+            pairs[at + 2] = 1
+            pairs[at + 3] = empty_row
+        else:
+            pairs[at] = _PREAMBLE_WORDS
+            pairs[at + 2] = stride >> 2
+            pairs[at + 3] = frame + stride * rows[line - lines + height]
+    return 0
 
 
 class Picture:
@@ -72,6 +112,7 @@ class Picture:
         self._lines = (timing.lines_a_frame + 1) // 2 - timing.interval_lines(1)
         self._line_list = Buffer(_LINE_BYTES * (self._lines + 1) + 4)
         self.rows = bytearray()
+        self._follows_subcarrier = True
 
         pixel = timing.pixel_ticks
         before = self._hold(timing.front_porch_ticks + timing.burst_start_pixels * pixel)
@@ -99,25 +140,34 @@ class Picture:
             (self._tables.address + offset) // _TABLE_BYTES << 10 | (len(words) - 1) << 5 | _LOOKUP["table"]
         )
 
-    def store_pen(self, pen: int, codes: list[int], palette: int) -> None:
-        self._tables.put(palette * _PALETTE_BYTES + pen * _PALETTE_BYTES // PALETTE_SIZE, _cycle_words(codes))
+    def store_pen(self, pen: int, codes: "Codes", palette: int) -> None:
+        _store_pen(
+            self._tables.view, (palette * _PALETTE_BYTES + pen * _PEN_BYTES) >> 2, codes, _SAMPLES["pixel"]
+        )
 
-    def lay_out(self, frame_address: int, rows: bytearray, line_rows: bytearray) -> None:
-        """Writes a (count, address) pair for each preamble and each row. No rows give black burst."""
-        self.rows = rows
-        stride = row_bytes(self._timing)
+    def pen_address(self, pen: int) -> int:
+        return self._tables.address + pen * _PEN_BYTES
+
+    def blank(self) -> None:
+        """Turns every pen to blanking, so that it no longer matters what the rows hold."""
+        word = _SAMPLES["pixel"] << 24 | self._blank_code * 0x010101
+        _fill_words(self._tables.view, self._tables_offset // 4, word)
+
+    def lay_out(self, frame_address: int, canvas: "Canvas") -> None:
+        """Writes a (count, address) pair for each preamble and each row."""
+        self.rows, self._follows_subcarrier = canvas.rows, canvas.follows_subcarrier
         empty_row_offset = _LINE_BYTES * (self._lines + 1)
         self._line_list.put(empty_row_offset, [self._empty_row])
-        first_row_line = self._lines - len(line_rows)
-        own = {0: _PHASES, 1: _PHASES + 1, self._lines - 1: _PHASES + 2}
-        for line in range(self._lines):
-            preamble = self._bank_address + 4 * _PREAMBLE_WORDS * own.get(line, line % _PHASES)
-            if line < first_row_line:
-                pairs = [1, preamble, 1, self._line_list.address + empty_row_offset]
-            else:
-                row = frame_address + stride * line_rows[line - first_row_line]
-                pairs = [_PREAMBLE_WORDS, preamble, stride // 4, row]
-            self._line_list.put(_LINE_BYTES * line, pairs)
+        _list_lines(
+            self._line_list.view,
+            self._lines,
+            self._bank_address,
+            self._line_list.address + empty_row_offset,
+            canvas.line_rows,
+            canvas.height,
+            frame_address,
+            canvas.stride,
+        )
         tail = self._bank_address + 4 * (BANK_WORDS - _TAIL_WORDS)
         self._line_list.put(_LINE_BYTES * self._lines, [_TAIL_WORDS, tail, 0, 0])
 
@@ -143,6 +193,8 @@ class Picture:
             blanked = phase % 2 and line in (self._skipped(field), self._lines - 1)
             ends_odd = (phase // 2 + timing.picture_start_pixels + timing.width - 1) % 2
             palette = self._tables.address // _PALETTE_BYTES + phase % 2
+            if not self._follows_subcarrier:
+                ends_odd, palette = (timing.width - 1) % 2, self._tables.address // _PALETTE_BYTES
             row_header = palette << 5 | _LOOKUP["ends_odd" if ends_odd else "ends_even"]
             words += [
                 self._no_burst if blanked else self._blanking[phase],

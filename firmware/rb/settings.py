@@ -1,6 +1,6 @@
 """The one declaration of the settings. Validation, help and the reference page all come from it."""
 
-from rb import TYPE_CHECKING, erase, moire
+from rb import TYPE_CHECKING, erase, moire, patterns
 from rb.values import Choice, Integer, Order, Real, Refused, Setting, Switch, parse_pairs
 
 if TYPE_CHECKING:
@@ -12,11 +12,9 @@ SETTINGS: tuple[Setting, ...] = (
     Choice("standard", ("ntsc", "ntsc-j", "pal"), "The television standard. NTSC-J has no 7.5 IRE set-up."),
     Choice("scan", ("interlaced", "progressive"), "Fields of 262.5 or 262 lines; in PAL, 312.5 or 312."),
     Choice("source", ("internal", "external", "calibration"), "Where the picture and the timing come from."),
-    Choice(
-        "pattern",
-        ("smpte", "bars75", "palette", "strokes", "grey", "moire-gain", "uploaded"),
-        "The test pattern.",
-    ),
+    Choice("pattern", patterns.NAMES, "The test pattern."),
+    Integer("window.size", 10, 1, 100, "The area of the pattern `window`, in % of the picture."),
+    Integer("window.level", 100, 0, 100, "The level of that window, in % from black to white."),
     Choice(
         "chroma", ("exact", "six-phase"), "Solve each colour's DAC codes, or pick one of six square waves."
     ),

@@ -52,6 +52,7 @@ def _built_module() -> str:
         ),
         "INPUT_DELAY_S": round(board.slicer_delay_s + board.sync_delay_s, 11),
         "VOLTS_PER_CODE": round(board.volts_per_code, 8),
+        "DAC_GAINS": tuple(round(abs(board.dac_response(step * 0.5e6)), 4) for step in range(18)),
         "RESPONSE": {name: _response(board, each.timing.subcarrier_hz) for name, each in standards.items()},
     }
     return "".join(f"{name} = {value!r}\n" for name, value in constants.items())

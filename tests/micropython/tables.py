@@ -3,11 +3,10 @@
 import binascii
 import sys
 
-from rb import plan, settings, sync
+from rb import patterns, plan, settings, sync
 from rb.built import RESPONSE, VOLTS_PER_CODE
 from rb.canvas import Canvas, row_bytes
 from rb.colour import Modulator, Palette, boost_edges
-from rb.patterns import PATTERNS
 from rb.protocol import Protocol
 from rb.standards import STANDARDS
 
@@ -16,14 +15,21 @@ def show(*values):
     sys.stdout.write(" ".join(str(value) for value in values) + "\n")
 
 
+def show_pen(pen, codes, palette):
+    show(pen, list(codes), palette)
+
+
 frame = memoryview(bytearray(242 * row_bytes(STANDARDS["ntsc"].timing)))
 for name in sorted(STANDARDS):
     standard = STANDARDS[name]
     for six_phase in (False, True):
         modulator = Modulator(standard, six_phase, VOLTS_PER_CODE, RESPONSE[name][0])
-        for pattern in sorted(PATTERNS):
-            canvas = Canvas(standard, Palette(modulator, show), frame, bytearray(), None)
-            PATTERNS[pattern](canvas)
+        # The stored picture is a file, and compiling its reader here would not fit beside the frame.
+        for pattern in patterns.NAMES[:-1]:
+            canvas = Canvas(
+                standard, Palette(modulator, show_pen), frame, bytearray(), None, settings.defaults()
+            )
+            patterns.draw(pattern, canvas)
             for row in canvas.rows[:4]:
                 boost_edges(canvas.row(row), canvas.width, 2)
                 show(binascii.hexlify(canvas.row(row)).decode())

@@ -46,13 +46,13 @@ class Engine:
         ]
         return script.Entry(steps, self.syncs, self.pictures)
 
-    def picture_entry(self, bank: list[int], line_list: int) -> script.Entry:
+    def picture_entry(self, bank: list[int], line_list: int, wheels: script.Track | None) -> script.Entry:
         """Runs late in the vertical interval, a FIFO's depth ahead of the picture's cue."""
         steps = [
             script.copy(bank, self.bank_address),
             script.copy([line_list], dma.register(_LIST, dma.AL3_READ_ADDR_TRIG)),
         ]
-        return script.Entry(steps, self.pictures, self.syncs)
+        return script.Entry(steps, self.pictures, wheels or self.syncs)
 
     def start(
         self,

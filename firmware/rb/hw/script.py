@@ -25,10 +25,11 @@ BLOCK_BYTES = const(16)
 NEXT_BLOCK = dma.register(_LOADER, dma.READ_ADDR)
 # The destination and CTRL of a block that copies the address of the next.
 JUMP = NEXT_BLOCK, dma.control(_LOADER)
+COPY_CTRL = dma.control(_LOADER, dma.STEP_READ | dma.STEP_WRITE)
 
 
 def copy(words: list[int], destination: int) -> "Step":
-    return words, destination, len(words), dma.control(_LOADER, dma.STEP_READ | dma.STEP_WRITE)
+    return words, destination, len(words), COPY_CTRL
 
 
 def feed(words: list[int], fifo: int, request: int) -> "Step":

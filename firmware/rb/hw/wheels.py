@@ -1,0 +1,67 @@
+"""Moves a picture with no CPU: each wheel is a loop of the DMA script, with an entry for each of its places.
+
+A field's picture entry jumps to the first wheel. Each entry makes its copies, and jumps on to the next
+wheel or back to the sync loop. All that happens in the vertical interval, so nothing tears. The entries
+live in spare rows of the frame buffer.
+"""
+
+from rb import TYPE_CHECKING
+from rb.hw import script
+
+if TYPE_CHECKING:
+    from rb.canvas import Canvas, Copy
+    from rb.hw.memory import Buffer
+    from rb.picture import Picture
+
+
+class _Rows:
+    """Hands out the memory of spare rows."""
+
+    def __init__(self, canvas: "Canvas", frame: "Buffer") -> None:
+        self._canvas, self._frame = canvas, frame
+        self._next = self._end = 0
+
+    def address(self, row: int) -> int:
+        return self._frame.address + row * self._canvas.stride
+
+    def take(self, size: int) -> int:
+        if self._next + size > self._end:
+            self._next = self.address(self._canvas.new_row())
+            self._end = self._next + self._canvas.stride
+        self._next += size
+        return self._next - size
+
+    def put(self, address: int, words: list[int]) -> None:
+        self._frame.put(address - self._frame.address, words)
+
+
+def build(canvas: "Canvas", frame: "Buffer", picture: "Picture", syncs: script.Track) -> script.Track:
+    """Returns the first wheel's track."""
+    rows = _Rows(canvas, frame)
+    copy_ctrl, (next_block, word_ctrl) = script.COPY_CTRL, script.JUMP
+
+    def block(copy: "Copy") -> list[int]:
+        kind, source, target = copy
+        if kind == "pen":
+            return [picture.pen_address(source), picture.pen_address(target), 2, copy_ctrl]
+        return [rows.address(source), rows.address(target), canvas.stride // 4, copy_ctrl]
+
+    following, following_is_geared = syncs.mailbox, False
+    for places, copies, geared in reversed(canvas.wheels):
+        mailbox = link = rows.take(4)
+        # The picture is drawn at place 0, so place 1 comes first.
+        for turn in range(1, places + 1):
+            words = []
+            for copy in copies(turn % places):
+                words += block(copy)
+            size = 4 * len(words) + 2 * script.BLOCK_BYTES
+            entry = rows.take(size + 4)
+            if turn == 1:
+                first = entry
+            then = syncs.mailbox if following_is_geared and turn < places else following
+            words += [entry + size, mailbox, 1, word_ctrl, then, next_block, 1, word_ctrl, first]
+            rows.put(entry, words)
+            rows.put(link, [entry])
+            link = entry + size
+        following, following_is_geared = mailbox, geared
+    return script.Track(following)

@@ -1,0 +1,31 @@
+"""The test patterns, drawn from their definitions. Each group is a module that is loaded only to draw."""
+
+import sys
+
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rb.canvas import Canvas
+
+# In the order that the button steps through them. A pattern is the function of the same name.
+_GROUPS = (
+    ("bars", ("smpte", "bars75", "bars100", "ebu")),
+    ("levels", ("pluge", "steps5", "steps10", "ramp", "modulated-steps", "window")),
+    ("flat", ("black", "grey", "white", "red", "green", "blue", "cyan", "magenta", "yellow")),
+    ("geometry", ("crosshatch", "dots", "circles", "overscan", "checkerboard", "monoscope")),
+    ("detail", ("stripes", "stripes-vertical", "colour-bleed", "strokes", "palette", "moire-gain")),
+    ("response", ("multiburst", "multiburst-wide", "pulse-bar")),
+    ("motion", ("bounce", "scroll", "counter")),
+    ("stored", ("uploaded",)),
+)
+NAMES = tuple(name for _, names in _GROUPS for name in names)
+
+
+def draw(name: str, canvas: "Canvas") -> None:
+    group = next(group for group, names in _GROUPS if name in names)
+    function = name.replace("-", "_")
+    getattr(__import__("rb.patterns." + group, None, None, (function,)), function)(canvas)
+    # Together the groups would fill the heap, so the collector may have them back.
+    for module in (group, "sketch"):
+        if sys.modules.pop("rb.patterns." + module, None):
+            del globals()[module]

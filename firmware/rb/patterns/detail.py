@@ -1,0 +1,66 @@
+"""Fine detail, in brightness and in colour."""
+
+from rb import TYPE_CHECKING
+from rb.canvas import paint
+from rb.colour import BAR_LEVEL, BLACK, FULL, PALETTE_SIZE, WHITE, from_bits, rgb
+
+if TYPE_CHECKING:
+    from rb.canvas import Canvas
+
+
+def _alternate(row: memoryview, left: int, right: int, pixels: int, pens: tuple[int, int]) -> None:
+    pair = bytes(pens[:1]) * pixels + bytes(pens[1:]) * pixels
+    row[left:right] = (pair * ((right - left) // len(pair) + 1))[: right - left]
+
+
+def stripes(canvas: "Canvas") -> None:
+    canvas.flat(0, 1, WHITE)
+    canvas.flat(1, 2, BLACK)
+    for line in range(2, canvas.height):
+        canvas.line_rows[line] = canvas.line_rows[line - 2]
+
+
+def stripes_vertical(canvas: "Canvas") -> None:
+    """Two pixels wide, since stripes of one would be the subcarrier itself."""
+    _alternate(canvas.band(0, canvas.height), 0, canvas.width, 2, (canvas.pen(WHITE), canvas.pen(BLACK)))
+
+
+def colour_bleed(canvas: "Canvas") -> None:
+    """Stripes 16, 8, 4 and 2 pixels wide: red, green, blue and grey on black, then opposite hues."""
+    pairs = ((2, 0), (4, 0), (1, 0), (7, 0), (2, 5), (4, 3), (1, 6))
+    for band, (first, second) in enumerate(pairs):
+        row = canvas.band(canvas.height * band // len(pairs), canvas.height * (band + 1) // len(pairs))
+        pens = canvas.pen(from_bits(first, BAR_LEVEL)), canvas.pen(from_bits(second, BAR_LEVEL))
+        for part in range(4):
+            _alternate(row, canvas.width * part // 4, canvas.width * (part + 1) // 4, 16 >> part, pens)
+
+
+def strokes(canvas: "Canvas") -> None:
+    """Coloured strokes on black, one to four pixels wide from the top down: the case for `edge_boost`."""
+    for pixels in range(1, 5):
+        row = canvas.band(canvas.height * (pixels - 1) // 4, canvas.height * pixels // 4)
+        canvas.fill(row, 0, canvas.width, BLACK)
+        for place in range(1, 7):
+            left = canvas.width * place // 7
+            paint(row, left, left + pixels, canvas.pen(from_bits(7 - place, BAR_LEVEL)))
+
+
+def palette(canvas: "Canvas") -> None:
+    """256 colours in slanting stripes. No two lines are alike, so it takes the whole frame buffer."""
+    pens = bytearray(PALETTE_SIZE)
+    for n in range(PALETTE_SIZE):
+        pens[n] = canvas.pen(
+            rgb(BAR_LEVEL * (n >> 5) // 7, BAR_LEVEL * (n >> 2 & 7) // 7, BAR_LEVEL * (n & 3) // 3)
+        )
+    slant = memoryview(bytes(pens) * (2 + canvas.width // PALETTE_SIZE + canvas.height // PALETTE_SIZE))
+    step = -(-canvas.height // canvas.most_rows)
+    for line in range(0, canvas.height, step):
+        canvas.band(line, min(line + step, canvas.height))[:] = slant[line : line + canvas.width]
+
+
+def moire_gain(canvas: "Canvas") -> None:
+    """Grey above, to show how evenly the gaps fill. Single lines below, to show the shift itself."""
+    canvas.flat(0, canvas.height // 2, (FULL // 2, 0, 0))
+    canvas.flat(canvas.height // 2, canvas.height, BLACK)
+    for line in range(canvas.height // 2 + 8, canvas.height, 8):
+        canvas.flat(line, line + 1, WHITE)

@@ -1,0 +1,148 @@
+"""Patterns for size, linearity and convergence. The grid's 16 by 12 cells are square on a 4:3 screen."""
+
+from micropython import const
+from rb import TYPE_CHECKING
+from rb.colour import BAR_LEVEL, BLACK, FULL, WHITE, from_bits
+from rb.patterns.sketch import DIGIT_SEGMENTS, STROKE_PIXELS, Sketch
+
+if TYPE_CHECKING:
+    from rb.canvas import Canvas
+
+_COLUMNS = const(16)
+_ROWS = const(12)
+_RULER_PERCENT = const(10)
+
+
+def _x(canvas: "Canvas", column: float) -> int:
+    """The left of an upright stroke. The outer strokes lie just inside the picture."""
+    return int((canvas.width - STROKE_PIXELS) * column / _COLUMNS + 0.5)
+
+
+def _y(canvas: "Canvas", row: float) -> int:
+    return int((canvas.height - 1) * row / _ROWS + 0.5)
+
+
+def _grid(canvas: "Canvas", sketch: Sketch, pen: int) -> None:
+    for column in range(_COLUMNS + 1):
+        x = _x(canvas, column)
+        sketch.box(x, 0, x + STROKE_PIXELS, canvas.height, pen)
+    for row in range(_ROWS + 1):
+        y = _y(canvas, row)
+        sketch.box(0, y, canvas.width, y + 1, pen)
+
+
+def _centre_cross(canvas: "Canvas", sketch: Sketch, pen: int) -> None:
+    x, y = _x(canvas, 8), (canvas.height - 1) // 2
+    sketch.box(_x(canvas, 7.5), y, _x(canvas, 8.5) + STROKE_PIXELS, canvas.height - y, pen)
+    sketch.box(x, _y(canvas, 5.5), x + STROKE_PIXELS, canvas.height - _y(canvas, 5.5), pen)
+
+
+def _inset(canvas: "Canvas", sketch: Sketch, percent: int, pen: int) -> None:
+    x, y = (canvas.width * percent + 50) // 100, (canvas.height * percent + 50) // 100
+    sketch.outline(x, y, canvas.width - x, canvas.height - y, pen)
+
+
+def crosshatch(canvas: "Canvas") -> None:
+    _grid(canvas, Sketch(canvas, BLACK), canvas.pen(WHITE))
+
+
+def dots(canvas: "Canvas") -> None:
+    """One at each crossing of the crosshatch."""
+    canvas.flat(0, canvas.height, BLACK)
+    canvas.flat(0, 1, BLACK)
+    dotted = canvas.line_rows[0]
+    for column in range(_COLUMNS + 1):
+        canvas.fill(canvas.row(dotted), _x(canvas, column), _x(canvas, column) + STROKE_PIXELS, WHITE)
+    for row in range(_ROWS + 1):
+        canvas.line_rows[_y(canvas, row)] = dotted
+
+
+def checkerboard(canvas: "Canvas") -> None:
+    for row in range(_ROWS):
+        squares = [(1, BLACK if (row + column) % 2 else WHITE) for column in range(_COLUMNS)]
+        canvas.bars(canvas.height * row // _ROWS, canvas.height * (row + 1) // _ROWS, squares)
+
+
+def circles(canvas: "Canvas") -> None:
+    """The boxes are the picture's edge, safe action (90 %) and safe title (80 %)."""
+    sketch, white = Sketch(canvas, BLACK, mirrored=True), canvas.pen(WHITE)
+    width, height = canvas.width, canvas.height
+    for percent in (0, 5, 10):
+        _inset(canvas, sketch, percent, canvas.pen((FULL // 2, 0, 0)))
+    for radius in (height / 2, height / 4):
+        sketch.circle(width / 2, height / 2, radius, white)
+    # These touch the safe action box.
+    for x in (width / 8, width * 7 / 8):
+        sketch.circle(x, height * 0.15, height / 10, white)
+    _centre_cross(canvas, sketch, white)
+    sketch.mirror()
+
+
+def overscan(canvas: "Canvas") -> None:
+    """At each edge, a tick for each 1 % of the picture. They grow inwards, and 5 and 10 have boxes."""
+    sketch, white, black = Sketch(canvas, BLACK), canvas.pen(WHITE), canvas.pen(BLACK)
+    width, height = canvas.width, canvas.height
+    for percent in (0, 5, 10):
+        _inset(canvas, sketch, percent, canvas.pen((FULL // 2, 0, 0)))
+    for percent in range(_RULER_PERCENT + 1):
+        x, y = (width * percent + 50) // 100, (height * percent + 50) // 100
+        # The ticks form a staircase, whose labelled steps are wide enough to tell apart.
+        left, top = _x(canvas, 2.5 + percent), _y(canvas, 2.15 + 0.7 * percent)
+        right, bottom = _x(canvas, 3.5 + percent), _y(canvas, 2.85 + 0.7 * percent)
+        for line in (y, height - 1 - y):
+            sketch.box(left, line, right, line + 1, white)
+        for pixel in (x, width - x - STROKE_PIXELS):
+            sketch.box(pixel, top, pixel + STROKE_PIXELS, bottom, white)
+        if percent < _RULER_PERCENT:
+            pens = [white if DIGIT_SEGMENTS[percent] >> segment & 1 else black for segment in range(7)]
+            middle = (left + right) // 2 - 5
+            sketch.segments(middle, height // 10 + 4, 2, 1, pens)
+            sketch.segments(middle, height - height // 10 - 13, 2, 1, pens)
+            sketch.segments(width // 10 + 6, (top + bottom) // 2 - 4, 2, 1, pens)
+            sketch.segments(width - width // 10 - 16, (top + bottom) // 2 - 4, 2, 1, pens)
+    _centre_cross(canvas, sketch, white)
+
+
+def _castellate(canvas: "Canvas", sketch: Sketch) -> None:
+    """Blocks that end 2.5 % in from each edge."""
+    pens, x, y = (canvas.pen(WHITE), canvas.pen(BLACK)), canvas.width // 40, canvas.height // 40
+    for row in range(_ROWS // 2):
+        for left in (0, canvas.width - x):
+            sketch.box(left, _y(canvas, row), left + x, _y(canvas, row + 1) + 1, pens[row % 2])
+    for column in range(_COLUMNS):
+        pen = pens[min(column, _COLUMNS - 1 - column) % 2]
+        sketch.box(_x(canvas, column), 0, _x(canvas, column + 1) + STROKE_PIXELS, y, pen)
+
+
+def _strip(canvas: "Canvas", sketch: Sketch, top: int, bottom: int, pens: list[int]) -> None:
+    for place, pen in enumerate(pens):
+        left, right = (_x(canvas, 4 + 8 * edge / len(pens)) + 1 for edge in (place, place + 1))
+        sketch.box(left, top, right, bottom, pen)
+
+
+def monoscope(canvas: "Canvas") -> None:
+    """A grid and circles, around gratings, colour bars and a grey scale."""
+    sketch = Sketch(canvas, (FULL * 3 // 10, 0, 0), mirrored=True)
+    white, black = canvas.pen(WHITE), canvas.pen(BLACK)
+    width, height = canvas.width, canvas.height
+    _grid(canvas, sketch, white)
+    _castellate(canvas, sketch)
+    sketch.circle(width / 2, height / 2, height * 5 / 12, white, black)
+    for column in (2, _COLUMNS - 2):
+        x, y = _x(canvas, column), _y(canvas, 2)
+        sketch.circle(x + 1, y + 0.5, height / 12, white, black)
+        sketch.box(x, _y(canvas, 1.5), x + STROKE_PIXELS, _y(canvas, 2.5) + 1, white)
+        sketch.box(_x(canvas, column - 0.5), y, _x(canvas, column + 0.5) + STROKE_PIXELS, y + 1, white)
+    top, bottom = _y(canvas, 2.7), _y(canvas, 3.7)
+    for part, pixels in enumerate((6, 4, 3, 2)):
+        for x in range(_x(canvas, 5 + 1.5 * part), _x(canvas, 6.5 + 1.5 * part) - 2 * pixels + 1, 2 * pixels):
+            sketch.box(x, top, x + pixels, bottom, white)
+    _centre_cross(canvas, sketch, white)
+    sketch.mirror()
+
+    top, bottom = _y(canvas, 4), _y(canvas, 5.25)
+    sketch.unmirror(height - bottom, height - top)
+    _strip(canvas, sketch, top, bottom, [canvas.pen(from_bits(bits, BAR_LEVEL)) for bits in range(7, 0, -1)])
+    _strip(
+        canvas, sketch, height - bottom, height - top, [canvas.pen((FULL * n // 7, 0, 0)) for n in range(8)]
+    )

@@ -1,0 +1,83 @@
+"""Moving patterns. Each is a still picture, and wheels that DMA turns to repaint its pens and rows."""
+
+from micropython import const
+from rb import TYPE_CHECKING
+from rb.canvas import paint
+from rb.colour import BLACK, WHITE
+from rb.patterns.sketch import DIGIT_SEGMENTS, STROKE_PIXELS, Sketch
+
+if TYPE_CHECKING:
+    from rb.canvas import Canvas, Copy
+
+_DIGITS = const(4)
+
+
+def _inks(canvas: "Canvas") -> tuple[int, int]:
+    """Greys need only the first of PAL's two palettes, which is the one that a wheel repaints."""
+    canvas.follows_subcarrier = False
+    return canvas.pen(BLACK), canvas.pen(WHITE)
+
+
+def _new_pen(canvas: "Canvas", lit: int) -> int:
+    return canvas.palette.own_pen(canvas.palette.modulator.codes(WHITE if lit else BLACK))
+
+
+def bounce(canvas: "Canvas") -> None:
+    """A second of black, and a second of white."""
+    inks, pen, timing = _inks(canvas), _new_pen(canvas, False), canvas.standard.timing
+    fields = round(timing.tick_hz / timing.field_ticks(True))
+    paint(canvas.band(0, canvas.height), 0, canvas.width, pen)
+    canvas.wheel(2 * fields, lambda place: [] if place % fields else [("pen", inks[place // fields], pen)])
+
+
+def scroll(canvas: "Canvas") -> None:
+    """A grid that moves one pixel right and one line down in each field."""
+    black, white = _inks(canvas)
+    lines = round(canvas.height / 12)
+    pixels = round(lines * canvas.width * 3 / (canvas.height * 4))
+    pens = bytes(_new_pen(canvas, x < STROKE_PIXELS) for x in range(pixels))
+    uprights, level = canvas.new_row(), canvas.new_row()
+    canvas.row(uprights)[:] = (pens * (canvas.width // pixels + 1))[: canvas.width]
+    paint(canvas.row(level), 0, canvas.width, white)
+    rows = [canvas.new_row() for _ in range(lines)]
+    for row in rows:
+        canvas.row(row)[:] = canvas.row(level if row == rows[0] else uprights)
+    for line in range(canvas.height):
+        canvas.line_rows[line] = rows[line % lines]
+    canvas.wheel(
+        pixels,
+        lambda x: [("pen", black, pens[x - 1]), ("pen", white, pens[(x + STROKE_PIXELS - 1) % pixels])],
+    )
+    canvas.wheel(lines, lambda y: [("row", uprights, rows[y - 1]), ("row", level, rows[y])])
+
+
+def _digit_wheel(canvas: "Canvas", segments: list[int], lamps: list[int]) -> None:
+    inks = _inks(canvas)
+
+    def copies(digit: int) -> "list[Copy]":
+        lit, before = DIGIT_SEGMENTS[digit], DIGIT_SEGMENTS[digit - 1]
+        changes = [
+            ("pen", inks[lit >> n & 1], pen) for n, pen in enumerate(segments) if (lit ^ before) >> n & 1
+        ]
+        if lamps:
+            changes += [("pen", inks[0], lamps[digit - 1]), ("pen", inks[1], lamps[digit])]
+        return changes
+
+    canvas.wheel(10, copies, geared=not lamps)
+
+
+def counter(canvas: "Canvas") -> None:
+    """Counts fields. Ten lamps at the top and at the bottom repeat the last digit, for when it smears."""
+    sketch, width, height = Sketch(canvas, BLACK), canvas.width, canvas.height
+    lamps = [_new_pen(canvas, digit == 0) for digit in range(10)]
+    for top in (height // 10, height * 8 // 10):
+        for digit, lamp in enumerate(lamps):
+            left, right = width * (digit + 1) // 12 + 2, width * (digit + 2) // 12 - 2
+            sketch.box(left, top, right, top + height // 10, lamp)
+            sketch.outline(left, top, right, top + height // 10, canvas.pen((WHITE[0] // 3, 0, 0)))
+    pixels, lines = width // 33, height // 24
+    for power in range(_DIGITS):
+        segments = [_new_pen(canvas, DIGIT_SEGMENTS[0] >> n & 1) for n in range(7)]
+        left = width // 2 + (8 - 7 * power) * pixels
+        sketch.segments(left, (height - 9 * lines) // 2, pixels, lines, segments)
+        _digit_wheel(canvas, segments, [] if power else lamps)

@@ -1,0 +1,120 @@
+"""Shapes on a canvas. A run of lines shares one row until a shape ends within it."""
+
+import math
+
+import micropython
+from micropython import const
+from rb import TYPE_CHECKING
+from rb.canvas import paint
+
+if TYPE_CHECKING:
+    from viper import ptr8
+
+    from rb.canvas import Canvas
+    from rb.colour import Colour
+
+# An upright stroke lasts one subcarrier cycle, so a decoder finds no colour in it.
+STROKE_PIXELS = const(2)
+# The bits of each digit, from the top segment clockwise, and then the middle one.
+DIGIT_SEGMENTS = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
+
+
+@micropython.viper
+def _paint_rows(
+    frame: ptr8, stride: int, rows: ptr8, top: int, bottom: int, left: int, right: int, pen: int
+) -> int:
+    painted = -1
+    while top < bottom:
+        if rows[top] != painted:
+            painted = rows[top]
+            at = painted * stride + left
+            end = at + right - left
+            while at < end:
+                frame[at] = pen
+                at += 1
+        top += 1
+    return 0  # viper has no `-> None`
+
+
+class Sketch:
+    """A `mirrored` sketch takes only what is in the top half, until `mirror` repeats that below."""
+
+    def __init__(self, canvas: "Canvas", background: "Colour", mirrored: bool = False) -> None:
+        self._canvas = canvas
+        self._lines = (canvas.height + 1) // 2 if mirrored else canvas.height
+        canvas.flat(0, canvas.height, background)
+
+    def _give_own_row(self, top: int, bottom: int) -> None:
+        canvas = self._canvas
+        shared = canvas.row(canvas.line_rows[top])
+        canvas.band(top, bottom)[:] = shared
+
+    def _part_above(self, line: int) -> None:
+        rows = self._canvas.line_rows
+        if 0 < line < self._lines and rows[line] == rows[line - 1]:
+            # The lines above get the copy: shapes are drawn downwards, so they are the fewer.
+            top = line - 1
+            while top and rows[top - 1] == rows[line]:
+                top -= 1
+            self._give_own_row(top, line)
+
+    def box(self, left: int, top: int, right: int, bottom: int, pen: int) -> None:
+        canvas = self._canvas
+        top, bottom = max(top, 0), min(bottom, self._lines)
+        if top < bottom:
+            self._part_above(top)
+            self._part_above(bottom)
+            left, right = max(left, 0), min(right, canvas.width)
+            _paint_rows(canvas.frame, canvas.stride, canvas.line_rows, top, bottom, left, right, pen)
+
+    def outline(self, left: int, top: int, right: int, bottom: int, pen: int) -> None:
+        self.box(left, top, right, top + 1, pen)
+        self.box(left, bottom - 1, right, bottom, pen)
+        self.box(left, top, left + STROKE_PIXELS, bottom, pen)
+        self.box(right - STROKE_PIXELS, top, right, bottom, pen)
+
+    def circle(self, x: float, y: float, radius_lines: float, pen: int, inside: int | None = None) -> None:
+        """Round on a 4:3 screen. The radius is that of the stroke's outer edge."""
+        canvas = self._canvas
+        pixels_a_line = canvas.width * 3 / (canvas.height * 4)
+        outer_squared, inner_squared = radius_lines * radius_lines, (radius_lines - 1) * (radius_lines - 1)
+        for line in range(max(round(y - radius_lines), 0), min(round(y + radius_lines), self._lines)):
+            down = line + 0.5 - y
+            down *= down
+            reach = math.sqrt(max(outer_squared - down, 0)) * pixels_a_line
+            left, right = round(x - reach), round(x + reach)
+            hole = math.sqrt(max(inner_squared - down, 0)) * pixels_a_line
+            stroke = max(round(reach - hole), STROKE_PIXELS) if hole else right - left
+            self._part_above(line)
+            self._part_above(line + 1)
+            row = canvas.row(canvas.line_rows[line])
+            if inside is not None:
+                paint(row, left, right, inside)
+            paint(row, left, left + stroke, pen)
+            paint(row, right - stroke, right, pen)
+
+    def segments(self, left: int, top: int, pixels: int, lines: int, pens: list[int]) -> None:
+        """A seven-segment figure, whose strokes are `pixels` wide and `lines` tall."""
+        # (left, top, right, bottom), in strokes.
+        places = (
+            (1, 0, 4, 1),
+            (4, 1, 5, 4),
+            (4, 5, 5, 8),
+            (1, 8, 4, 9),
+            (0, 5, 1, 8),
+            (0, 1, 1, 4),
+            (1, 4, 4, 5),
+        )
+        for (x0, y0, x1, y1), pen in zip(places, pens):
+            self.box(left + x0 * pixels, top + y0 * lines, left + x1 * pixels, top + y1 * lines, pen)
+
+    def mirror(self) -> None:
+        rows = self._canvas.line_rows
+        for line in range(len(rows) // 2):
+            rows[len(rows) - 1 - line] = rows[line]
+        self._lines = len(rows)
+
+    def unmirror(self, top: int, bottom: int) -> None:
+        """Lets these lines of the lower half be drawn on alone."""
+        for line in range(top, bottom):
+            self._give_own_row(line, line + 1)

@@ -1,0 +1,5 @@
+"""The picture that is stored in flash."""
+
+from rb.uploaded import draw
+
+uploaded = draw
