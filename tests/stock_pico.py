@@ -21,7 +21,7 @@ PIO0_EXCEPTION = 16 + 7  # Datasheet 2.3.2
 EXCEPTION_CLOCKS = 32  # The Cortex-M0+ stacks and unstacks in about 16 each.
 PROMPT = b">>> "
 # Only so that a broken image fails instead of hanging.
-GIVE_UP_S = 150
+GIVE_UP_S = 200  # of processor time
 
 
 class StockPico:
@@ -45,9 +45,9 @@ class StockPico:
 
     def run_until(self, condition, what):
         """Runs quickly. Pin timing is not exact here, because the emulator skips over idle time."""
-        give_up_s = time.monotonic() + GIVE_UP_S
+        give_up_s = time.process_time() + GIVE_UP_S
         while not condition():
-            if self._simulator.stopped or time.monotonic() > give_up_s:
+            if self._simulator.stopped or time.process_time() > give_up_s:
                 raise TimeoutError(f"Waited in vain for {what}. The Pico sent {bytes(self._unread)!r}")
             self._simulator._execute_batch()
 

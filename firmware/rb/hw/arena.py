@@ -10,7 +10,7 @@ _BYTES = const(242 * 380)
 _SLACK_BYTES = const(12_000)
 # MicroPython collects only when the heap is full, which strews what survives all over it. Collecting
 # early keeps that at the bottom, and room for large buffers above.
-_COLLECT_AFTER_BYTES = const(12_000)
+_COLLECT_AFTER_BYTES = const(20_000)
 
 
 def _reserve() -> Buffer:
