@@ -2,6 +2,7 @@
 
 from micropython import const
 from rb import storage
+from rb.button import Button
 from rb.commands import Commands
 from rb.hw import halt, shutter, usb
 from rb.instrument import Instrument
@@ -9,16 +10,18 @@ from rb.protocol import Protocol
 from rb.report import Events
 
 _BUSY_WAIT_MS = const(10)
+# Only the button needs this. A virtual Pico stops its clock during so long a wait.
+_IDLE_WAIT_MS = const(20)
 
 
 def _serve(instrument: Instrument) -> None:
     events = Events(instrument)
     protocol = Protocol(Commands(instrument, events, usb.serial_number()).table)
     port = usb.Sender()
+    button = Button(instrument)
     while True:
-        # A virtual Pico stops its clock during an endless wait.
-        busy = events.on or shutter.busy() or instrument.settings["source"] == "external"
-        if usb.wait_for_input(_BUSY_WAIT_MS if busy else -1):
+        busy = button.poll() or events.on or shutter.busy() or instrument.settings["source"] == "external"
+        if usb.wait_for_input(_BUSY_WAIT_MS if busy else _IDLE_WAIT_MS):
             reply = None
             while not reply and usb.wait_for_input(0):
                 reply = protocol.take(usb.read_byte())

@@ -29,7 +29,7 @@ def status(instrument: "Instrument") -> str:
 
 
 class Events:
-    """Lines that wait for the serial port. When too many wait, new ones are dropped, and their numbers with them."""
+    """Lines that wait for the serial port. When too many wait, new ones are dropped, numbers and all."""
 
     def __init__(self, instrument: "Instrument") -> None:
         self._instrument = instrument

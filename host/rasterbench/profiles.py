@@ -125,5 +125,5 @@ def _spelled(key: str, value: object) -> str:
     if isinstance(value, str | int | float):
         return str(value).strip().lower()
     raise RasterbenchError(
-        f"{key} cannot be {str(value)[:40]!a}: write a word, a number, true, false or a list of whole numbers."
+        f"{key} cannot be {str(value)[:40]!a}: write a word, a number or a list of whole numbers."
     )

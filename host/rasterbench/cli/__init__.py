@@ -1,81 +1,50 @@
-"""The command line. Each command imports what it needs when it runs, which keeps start-up quick."""
+"""The command line. `commands` has the table of commands."""
 
+import os
 import sys
-from typing import Annotated
 
-import typer
-
-from rasterbench.cli import (
-    bench,
-    calibrate,
-    draw,
-    expose,
-    install,
-    jitter,
-    log,
-    measure,
-    moire,
-    profile,
-    settings,
-    source,
-    virtual,
-)
 from rasterbench.errors import RasterbenchError
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-app.command("get")(settings.get)
-app.command("set")(settings.set_)
-app.command("save")(settings.save)
-app.command("reset")(settings.reset)
-app.add_typer(profile.app, name="profile")
-app.command("log")(log.log)
-app.command("moire")(moire.moire)
-app.command("status")(settings.status)
-app.command("jitter")(jitter.jitter)
-app.command("calibrate")(calibrate.calibrate)
-app.command("expose")(expose.expose)
-app.command("text")(draw.text)
-app.command("image")(draw.image)
-app.command("list")(install.list_)
-app.command("flash")(install.flash)
-app.command("uf2")(install.uf2)
-app.command("virtual")(virtual.virtual)
-app.command("simulate")(bench.simulate)
-app.command("measure")(measure.measure)
-app.command("source")(source.source)
-app.command("demo")(bench.demo)
+_INTERRUPTED = 130
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
+def _plain_get(arguments: list[str]) -> tuple[str | None, str | None] | None:
+    """The port and the key, if the arguments are just `[--port PORT] get [KEY]`."""
+    port = None
+    if arguments[:1] == ["--port"] and len(arguments) > 1:
+        port, arguments = arguments[1], arguments[2:]
+    match arguments:
+        case ["get"]:
+            return port, None
+        case ["get", key] if not key.startswith("-"):
+            return port, key
+    return None
 
-        print(f"rasterbench {version('rasterbench')}")
-        raise typer.Exit
 
+def _run() -> None:
+    # Scripts call `get` in loops, and Typer takes longer to load than `get` takes to run.
+    plain = None if "_RASTERBENCH_COMPLETE" in os.environ else _plain_get(sys.argv[1:])
+    if plain is None:
+        from rasterbench.cli.commands import app
 
-@app.callback()
-def _options(
-    context: typer.Context,
-    port: Annotated[
-        str | None,
-        typer.Option(
-            "--port",
-            metavar="PORT",
-            help="A serial port or any pyserial URL. Default: RASTERBENCH_PORT, or the only Pico on USB.",
-        ),
-    ] = None,
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """A composite video test generator and sync processor on a Raspberry Pi Pico."""
-    context.obj = port
+        app(prog_name="rasterbench")
+        return
+    from rasterbench.cli.connection import print_settings
+
+    # It ends as Typer ends any command.
+    try:
+        print_settings(*plain)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    sys.exit(0)
 
 
 def main() -> None:
     try:
-        app(prog_name="rasterbench")
+        _run()
     except RasterbenchError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Opens the device for a command, and passes its warning on."""
+"""Opens the device for a command, and passes its warning on. It needs no Typer."""
 
 import sys
 from collections.abc import Iterator, Mapping
@@ -28,3 +28,8 @@ def connect(port: str | None) -> Iterator["Device"]:
     with Device(port) as device:
         warn_of_saved_file(device.status())
         yield device
+
+
+def print_settings(port: str | None, key: str | None) -> None:
+    with connect(port) as device:
+        print("\n".join(f"{name}={value}" for name, value in device.get(key).items()), flush=True)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rasterbench.cli.completion import complete_assignment, complete_key
-from rasterbench.cli.connection import connect, warn_of_saved_file
+from rasterbench.cli.connection import connect, print_settings, warn_of_saved_file
 from rasterbench.errors import RasterbenchError
 
 
@@ -37,9 +37,7 @@ def get(
 
     Example: rasterbench get pattern
     """
-    with connect(context.obj) as device:
-        for name, value in device.get(key).items():
-            print(f"{name}={value}")
+    print_settings(context.obj, key)
 
 
 def status(

@@ -1,0 +1,71 @@
+"""The table of commands. Each command imports what it needs when it runs, which keeps start-up quick."""
+
+from typing import Annotated
+
+import typer
+
+from rasterbench.cli import (
+    bench,
+    calibrate,
+    draw,
+    expose,
+    install,
+    jitter,
+    log,
+    measure,
+    moire,
+    profile,
+    settings,
+    source,
+    virtual,
+)
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.command("get")(settings.get)
+app.command("set")(settings.set_)
+app.command("save")(settings.save)
+app.command("reset")(settings.reset)
+app.add_typer(profile.app, name="profile")
+app.command("log")(log.log)
+app.command("moire")(moire.moire)
+app.command("status")(settings.status)
+app.command("jitter")(jitter.jitter)
+app.command("calibrate")(calibrate.calibrate)
+app.command("expose")(expose.expose)
+app.command("text")(draw.text)
+app.command("image")(draw.image)
+app.command("list")(install.list_)
+app.command("flash")(install.flash)
+app.command("uf2")(install.uf2)
+app.command("virtual")(virtual.virtual)
+app.command("simulate")(bench.simulate)
+app.command("measure")(measure.measure)
+app.command("source")(source.source)
+app.command("demo", epilog="Example: rasterbench demo --out results")(bench.demo)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rasterbench {version('rasterbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    context: typer.Context,
+    port: Annotated[
+        str | None,
+        typer.Option(
+            "--port",
+            metavar="PORT",
+            help="A serial port or any pyserial URL. Default: RASTERBENCH_PORT, or the only Pico on USB.",
+        ),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """A composite video test generator and sync processor on a Raspberry Pi Pico."""
+    context.obj = port
