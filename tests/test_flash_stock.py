@@ -35,9 +35,8 @@ def test_installs_onto_stock_micropython_and_again_over_the_running_firmware(mon
         command = [sys.executable, "-m", "mpremote", "connect", server.url, "exec", script]
         subprocess.run(command, check=True, timeout=SLOW_S)
 
-        with monkeypatch.context() as patch:
-            patch.setattr("rasterbench.flashing.over_serial.compiled_files", lambda: earlier)
-            first = flash(server.url, confirm=True, timeout_s=SLOW_S)
+        monkeypatch.setattr("rasterbench.flashing.over_serial.compiled_files", [shipped, earlier].pop)
+        first = flash(server.url, confirm=True, timeout_s=SLOW_S)
         assert first.identity.startswith("rasterbench,pico,")
         assert files_in(server.pico.chip) == {**earlier, "main.py.bak": b"print(1)"}
         assert server.pico.busy_dma_channels()

@@ -44,13 +44,13 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), DownloadColumn())
     bar = Progress(*columns, console=console, transient=True)
-    task = bar.add_task("Writing")
+    task = bar.add_task("Writing", total=None)
 
     def show(done_bytes: int, total_bytes: int) -> None:
+        bar.update(task, completed=done_bytes, total=total_bytes)
         # Not sooner, or it would draw over a question.
         if console.is_terminal:
             bar.start()
-        bar.update(task, completed=done_bytes, total=total_bytes)
 
     try:
         yield show

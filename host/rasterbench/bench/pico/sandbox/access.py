@@ -99,7 +99,7 @@ _GUARDED: dict[type, Mapping[str, Callable[..., Any]]] = {
     bytearray: _OF_BYTES,
     File: {"read": _read, "seek": _seek},
 }
-_VIEWS: tuple[type, ...] = (Iterator, type({}.keys()), type({}.values()), type({}.items()))
+_VIEWS: Any = (Iterator, type({}.keys()), type({}.values()), type({}.items()))
 
 
 def attribute(owner: object, name: str) -> Any:
