@@ -20,6 +20,16 @@ def show_pen(pen, codes, palette):
 
 
 frame = memoryview(bytearray(242 * row_bytes(STANDARDS["ntsc"].timing)))
+
+protocol = Protocol({"set": lambda words: str(sorted(settings.changed(settings.defaults(), words).items()))})
+lines = (
+    b"SET Scan=Progressive edge_boost=3\r\nsat\nset patern=a\nset chroma=six\n\xff\n" + b"x" * 5000 + b"\n"
+)
+for byte in lines:
+    reply = protocol.take(byte)
+    if reply:
+        show(reply)
+
 for name in sorted(STANDARDS):
     standard = STANDARDS[name]
     for six_phase in (False, True):
@@ -35,12 +45,3 @@ for name in sorted(STANDARDS):
                 show(binascii.hexlify(canvas.row(row)).decode())
     for field in plan.fields(standard.timing, settings.defaults(), 4):
         show(sync.interval_words(standard.timing, field, 250), sync.trigger_word(standard.timing, field))
-
-protocol = Protocol({"set": lambda words: str(sorted(settings.changed(settings.defaults(), words).items()))})
-lines = (
-    b"SET Scan=Progressive edge_boost=3\r\nsat\nset patern=a\nset chroma=six\n\xff\n" + b"x" * 5000 + b"\n"
-)
-for byte in lines:
-    reply = protocol.take(byte)
-    if reply:
-        show(reply)

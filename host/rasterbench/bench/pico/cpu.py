@@ -7,6 +7,9 @@ from collections.abc import Callable
 from rasterbench.bench.chip import Chip
 from rasterbench.errors import RasterbenchError
 
+# The firmware waits this long only when it has nothing to do but watch its button.
+_IDLE_WAIT_S = 0.02
+
 
 class _PowerOff(BaseException):
     """Unwinds the firmware's thread. No `except Exception` stops it."""
@@ -18,7 +21,7 @@ class Cpu:
         self.pending: BaseException | None = None
         """Raised in the firmware the next time that it spends or waits."""
         self.waits_for_ever = False
-        """The firmware has nothing to do until the serial port gets a byte."""
+        """The firmware has nothing to do until the serial port gets a byte, or its button is pressed."""
         self.owed = [0]
         """Clocks that viper code has run and the chip has not. A list, so that compiled code can add to it."""
         self.interrupt: Callable[[], None] | None = None
@@ -67,7 +70,7 @@ class Cpu:
         end_s = self.chip.time_s + timeout_s
         try:
             while not ready() and self.chip.time_s < end_s:
-                self.waits_for_ever = timeout_s == math.inf
+                self.waits_for_ever = timeout_s >= _IDLE_WAIT_S
                 if self._enough() or self.chip.time_s >= self._deadline_s:
                     self._hand_back()
                 else:

@@ -1,0 +1,17 @@
+"""The push button's pin. The switch goes to ground."""
+
+from machine import mem32
+
+from micropython import const
+from rb.built import PINS
+from rb.hw import pins
+
+_GPIO_IN = const(0xD0000004)  # 2.3.1.7
+
+
+def start() -> None:
+    pins.listen(PINS["button"])
+
+
+def is_down() -> bool:
+    return not mem32[_GPIO_IN] >> PINS["button"] & 1
