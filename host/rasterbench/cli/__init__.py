@@ -8,6 +8,15 @@ from rasterbench.errors import RasterbenchError
 _INTERRUPTED = 130
 
 
+def __getattr__(name: str) -> object:
+    """`app`, the Typer application, is loaded on first use."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from rasterbench.cli.commands import app
+
+    return app
+
+
 def _plain_get(arguments: list[str]) -> tuple[str | None, str | None] | None:
     """The port and the key, if the arguments are just `[--port PORT] get [KEY]`."""
     port = None
