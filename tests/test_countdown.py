@@ -7,6 +7,7 @@ from bench import harmonic_left, integrator_triggers_s
 from locking import play, source
 from rasterbench.bench.feed import Input
 from rasterbench.bench.rig import Rig
+from rasterbench.bench.sources import Signal
 from test_erase import assert_even
 from test_moire import places
 
@@ -28,6 +29,17 @@ def test_divider_resets_at_a_slip_of_nine_half_lines(slip):
     assert play(slipped(slip), {"vertical": "countdown"}).field_delays(4) == pytest.approx(
         [0, 0, -slip / 2, 0, 0, 0], abs=0.05
     )
+
+
+@pytest.mark.parametrize("lead_lines", [0, 3, 6, 9, 12])
+def test_divider_starts_in_step_with_a_new_source(lead_lines):
+    signal = source("ntsc", 6)
+    skipped_s = signal.verticals_s[1] - (252 + lead_lines) * 63.556e-6
+    first = round(skipped_s * signal.rate_hz)
+    later = Signal(
+        signal.volts[first:], signal.rate_hz, signal.lines_s - skipped_s, signal.verticals_s - skipped_s
+    )
+    assert np.abs(play(later, {"vertical": "countdown"}).field_delays(2)).max() < 0.05
 
 
 def test_missing_vertical_sync_resets_nothing():
