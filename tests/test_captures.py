@@ -161,7 +161,7 @@ BAD_FILES = [
     (b"", "is empty"),
     (riff(fmt(), chunk(b"data", b"")), "header but no samples"),
     (riff(fmt(), chunk(b"data", encode(RAMP), size=0)), "before it closed"),
-    (b"\x89PNG\r\n\x1a\n\0\0", "not a WAV, NumPy, sigrok or CSV file: it starts with"),
+    (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a WAV, NumPy, sigrok or CSV file: it starts with"),
     (b"RIFF\x04\0\0\0AVI ", "not a WAV"),
     (riff(DATA), "no fmt chunk"),
     (riff(chunk(b"fmt ", b"\1\0"), DATA), "fmt chunk is too short"),
