@@ -108,6 +108,7 @@ def _settings(document: Mapping[str, object]) -> dict[str, str]:
             raise RasterbenchError(f"{key} is given twice. Keep one of them.")
         values[key] = value
     version = values.pop(_VERSION_KEY, FORMAT_VERSION)
+    version = typed(version) if isinstance(version, str) else version
     if type(version) is not int or version < 1:
         raise RasterbenchError(f"{_VERSION_KEY} must be a whole number from 1, not {version!a}.")
     if version > FORMAT_VERSION:

@@ -14,6 +14,7 @@ from .flash import SECTOR_BYTES, SECTORS, Flash, PowerCut
 _Result = TypeVar("_Result")
 
 _ENOENT, _EBADF = 2, 9
+_READ, _WRITE = 1, 2  # littlefs's open flags
 _MODES = {lfs.LFSStat.TYPE_REG: 0x8000, lfs.LFSStat.TYPE_DIR: 0x4000}
 # MicroPython's clocks for each turn of littlefs, in which a waiting interrupt is served.
 _BETWEEN_WRITES_CLOCKS = 2000
@@ -155,18 +156,18 @@ class File:
         return self._decoded(bytes(line))
 
     def write(self, data: str | bytes | bytearray | memoryview) -> int:
-        self._require(lfs.LFSFileFlag.wronly)
+        self._require(_WRITE)
         return int(self._use(lfs.file_write, data.encode() if isinstance(data, str) else bytes(data)))
 
     def _read(self, size: int) -> bytes:
-        self._require(lfs.LFSFileFlag.rdonly)
+        self._require(_READ)
         return bytes(self._use(lfs.file_read, self._use(lfs.file_size) if size < 0 else size))
 
     def _decoded(self, data: bytes) -> str | bytes:
         return data.decode() if self._text else data
 
     def _require(self, access: int) -> None:
-        if not self._handle.flags & access:
+        if not self._handle.flags & access:  # type: ignore[attr-defined]
             raise _os_error(_EBADF)
 
     def _use(self, function: Callable[..., Any], *arguments: object) -> Any:

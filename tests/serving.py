@@ -1,0 +1,31 @@
+"""A virtual Pico on a loopback port, and the command line to use on it."""
+
+import sys
+from contextlib import contextmanager
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import pytest
+
+from rasterbench.bench import server
+from rasterbench.bench.pico import VirtualPico
+from rasterbench.cli import main
+
+
+@contextmanager
+def served(flash=None, port=0):
+    with patch.object(server, "VirtualPico", lambda **options: VirtualPico(**options | {"flash": flash})):
+        listening = server.VirtualServer(port)
+    with listening:
+        yield listening
+
+
+def command(capsys, url, *arguments):
+    argv = ["rasterbench", "--port", url, *map(str, arguments)]
+    with patch.object(sys, "argv", argv), pytest.raises(SystemExit) as stopped:
+        main()
+    out, err = capsys.readouterr()
+    status = stopped.value.code or 0
+    if isinstance(status, str):
+        status, err = 1, f"{err}{status}\n"
+    return SimpleNamespace(status=status, out=out, err=err)

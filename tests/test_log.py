@@ -1,0 +1,139 @@
+"""`rasterbench log`, on a virtual Pico."""
+
+import csv
+import json
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing
+from datetime import datetime
+from itertools import islice
+
+import pytest
+
+from rasterbench import Device, RasterbenchError
+from rasterbench.log_formats import write_log
+from rasterbench.logger import follow
+from serving import command, served
+
+RECORD = {"time": "2025-01-02T03:04:05.678+01:00", "kind": "start", "locked": True, "line_hz": 15734.27}
+
+
+@pytest.fixture(scope="module")
+def pico():
+    with served() as pico:
+        yield pico
+
+
+def rows(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def is_silent(pico):
+    """With logging on, new settings would be an event."""
+    with socket.create_connection(("127.0.0.1", pico.port)) as link, link.makefile("rb") as replies:
+        link.sendall(b"DEFAULTS\n*IDN?\n")
+        return [replies.readline()[:2] for _ in range(2)] == [b"OK", b"ra"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
+def test_a_signal_keeps_every_row_and_switches_logging_off(pico, tmp_path, number):
+    path = tmp_path / "log.csv"
+    arguments = ["--port", pico.url, "log", path, "--every", "0.01"]
+    with subprocess.Popen([sys.executable, "-m", "rasterbench", *arguments]) as process:
+        while not (path.exists() and (early := path.read_text()).count("\n") > 4):
+            assert process.poll() is None
+            time.sleep(0.02)
+        process.send_signal(number)
+        assert process.wait(30) == 0
+    assert path.read_text().startswith(early)
+    first, *events, last = rows(path)
+    assert (first["kind"], first["log_format"], last["kind"]) == ("start", "1", "end")
+    assert {(each["kind"], each["line_hz"]) for each in events} == {("status", "15734.27")}
+    numbers = [int(each["number"]) for each in events]
+    assert numbers == list(range(numbers[0], numbers[-1] + 1))
+    assert datetime.fromisoformat(last["time"]).tzinfo
+    assert is_silent(pico)
+
+
+def test_duration_ends_a_log_and_a_second_run_adds_to_it(capsys, pico, tmp_path):
+    path = tmp_path / "log.jsonl"
+    for _ in range(2):
+        assert command(capsys, pico.url, "log", path, "--every", 0, "--duration", 0.1).status == 0
+    records = [json.loads(line) for line in path.read_text().splitlines()]
+    assert [each["kind"] for each in records] == ["start", "end"] * 2
+    assert (records[0]["log_format"], records[0]["lines"], records[0]["interlaced"]) == (1, 262.5, True)
+
+
+def test_the_live_view_is_the_default(capsys, pico):
+    first, last = command(capsys, pico.url, "log", "--every", 0, "--duration", 0.1).out.splitlines()
+    assert "line_hz=15734.27" in first
+    assert last.split()[1:] == ["end"]
+
+
+def test_an_unplug_is_a_gap_and_the_log_goes_on():
+    with ExitStack() as plugged:
+        pico = plugged.enter_context(served())
+        records = follow(pico.url, every_s=0.01, duration_s=60)
+        assert [each["kind"] for each in islice(records, 2)] == ["start", "status"]
+    gap = next(each for each in records if each["kind"] != "status")
+    assert gap["kind"] == "gap"
+    assert "Lost the connection" in gap["note"]
+    with served(port=pico.port) as again:
+        with closing(records):
+            assert [each["kind"] for each in islice(records, 2)] == ["reconnect", "status"]
+        assert is_silent(again)
+
+
+def test_skipped_numbers_and_garbled_lines_are_gaps(pico, monkeypatch):
+    lines = ["EVENT number=7 ms=1 kind=loss", "EVENT number=11 ms=2 kind=lock", "ber=12"]
+    monkeypatch.setattr(Device, "next_event", lambda *_: lines.pop(0) if lines else None)
+    records = list(follow(pico.url, every_s=0, stop=lambda: not lines))
+    assert [each["kind"] for each in records] == ["start", "loss", "gap", "lock", "gap", "end"]
+    assert records[2]["note"] == "Events dropped: 3"
+
+
+def test_no_device_at_the_start_is_an_error_and_makes_no_file(capsys, tmp_path):
+    assert command(capsys, str(tmp_path / "unplugged"), "log", tmp_path / "log.csv").status == 1
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_csv_is_added_to_under_one_header(tmp_path):
+    write_log([RECORD], tmp_path / "log.csv")
+    write_log([RECORD, RECORD | {"hue": 3}], tmp_path / "log.csv")
+    assert [(row["locked"], row["note"]) for row in rows(tmp_path / "log.csv")] == [
+        ("true", ""),
+        ("true", ""),
+        ("true", "hue=3"),
+    ]
+
+
+@pytest.mark.parametrize("name", ["log.csv", "log.jsonl"])
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda text: "a,b\n1,2\n", "not a log"),
+        (lambda text: text.replace("1,", "2,", 1), "not a log"),
+        (lambda text: text + text[:9], "middle of a row"),
+    ],
+    ids=["other", "newer", "torn"],
+)
+def test_a_file_that_cannot_be_continued_is_left_alone(tmp_path, name, spoil, cause):
+    path = tmp_path / name
+    write_log([RECORD], path)
+    path.write_text(before := spoil(path.read_text()))
+    with pytest.raises(RasterbenchError, match=cause):
+        write_log([RECORD], path)
+    assert path.read_text() == before
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-a", "@SUM(A1)", " =1", "\t=1", "a;=1"])
+def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers(tmp_path, text):
+    write_log([RECORD | {"source": text, "offset": -3}], tmp_path / "log.csv")
+    (row,) = rows(tmp_path / "log.csv")
+    assert row["source"].replace("'", "") == text
+    assert row["source"].split(";")[-1].startswith("'")
+    assert row["offset"] == "-3"
