@@ -8,6 +8,7 @@ from rasterbench import RasterbenchError, simulate
 from rasterbench.bench.monitor import Monitor
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.rig import Rig
+from rasterbench.device import set_request
 from rasterbench.pictures import Bitmap, ImageFile, Screen
 from rasterbench.pictures.upload import upload_lines
 
@@ -34,10 +35,11 @@ def shown(bitmap, **later):
         rig.pico.chip.record_pins = False
         for line in upload_lines(bitmap.encode()):
             rig.pico.request(line)
-        rig._start(later)
-        stalls_of_restart = rig.stalls
+        if later:
+            rig.pico.request(set_request(later))
+        rig.restart()
         capture = rig.capture(3 * rig.field_s)
-        assert rig.stalls == stalls_of_restart
+        assert rig.stalls == 0
     monitor = Monitor(setup_ire=0 if later.get("standard") == "ntsc-j" else None)
     return monitor.picture(monitor.scan(capture.volts, capture.rate_hz))
 

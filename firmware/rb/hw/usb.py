@@ -6,9 +6,21 @@ import sys
 
 import machine
 
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import Any
+
 _received = bytearray(1)
 _readable = select.poll()
 _readable.register(sys.stdin, select.POLLIN)
+
+
+def _is_ready(poller: "Any", timeout_ms: int) -> bool:
+    """`poll` would allocate a list for each byte, which takes several times as long as reading it."""
+    for _ in poller.ipoll(timeout_ms):
+        return True
+    return False
 
 
 def serial_number() -> str:
@@ -16,8 +28,7 @@ def serial_number() -> str:
 
 
 def wait_for_input(timeout_ms: int) -> bool:
-    """A timeout of -1 never ends."""
-    return bool(_readable.poll(timeout_ms))
+    return _is_ready(_readable, timeout_ms)
 
 
 def read_byte() -> int:
@@ -43,7 +54,7 @@ class Sender:
         while self._unsent or lines:
             text = self._unsent or lines.pop(0) + "\r\n"
             for index, letter in enumerate(text):
-                if not self._writable.poll(0):
+                if not _is_ready(self._writable, 0):
                     self._unsent = text[index:]
                     return
                 sys.stdout.buffer.write(letter.encode())

@@ -15,6 +15,8 @@ from rasterbench.bench.trace import PinTrace, Wire
 from rasterbench.bench.video_output import DEFAULT_RATE_HZ, VideoOutput
 from rasterbench.board import load_board
 from rasterbench.device import Value, set_request
+from rasterbench.pictures import Drawing
+from rasterbench.pictures.upload import upload
 
 WIRES = ("csync", "hdrive", "vtrig", "voffset", "shutter", "sync_in")
 
@@ -38,6 +40,7 @@ class Rig:
     """The settings hold from time zero: the first sample of `signal`, or the porch before a vertical interval.
 
     With a `signal` it has the full board, and `source` is `external` unless the settings say otherwise.
+    A `drawing` is uploaded before time zero.
     """
 
     def __init__(
@@ -45,6 +48,7 @@ class Rig:
         settings: Mapping[str, Value] | None = None,
         *,
         signal: Input | None = None,
+        drawing: Drawing | None = None,
         dma_delay_clocks: int = 0,
     ) -> None:
         self.board = load_board()
@@ -52,7 +56,14 @@ class Rig:
         self.pico = VirtualPico(dma_delay_clocks=dma_delay_clocks)
         self._feed: Feed | None = None
         try:
-            self._start({"source": "external", **(settings or {})} if signal else settings)
+            self.pico.chip.record_pins = False
+            if settings or signal:
+                self.pico.request(
+                    set_request({"source": "external", **(settings or {})} if signal else settings or {})
+                )
+            if drawing:
+                upload(self.pico.request, drawing)
+            self.restart()
             if signal:
                 self._zero_s = self._read_to_s = self.pico.chip.time_s
                 self._feed = Feed(signal, self.board, self.pico.chip)
@@ -70,17 +81,17 @@ class Rig:
     def close(self) -> None:
         self.pico.close()
 
-    def _start(self, settings: Mapping[str, Value] | None) -> None:
+    def restart(self) -> None:
+        """Starts the signal, and this rig's time, afresh."""
         chip = self.pico.chip
         chip.record_pins = False
-        if settings:
-            self.pico.request(set_request(settings))
         self.settings = self.query("GET")
         chip.record_pins = True
         self.pico.request("RESTART")
         # PIO 0 drives the pins. The machines of PIO 1 wait on their FIFOs by design.
         for machine in range(_PIO_MACHINES):
             chip.watch_stalls(0, machine)
+        self._earlier_stalls = chip.stall_count
         restarted_s = chip.time_s - _RESTART_PAUSE_S
         self.pico.run(_RESTART_PAUSE_S)
         self._unread = chip.take_trace()
@@ -107,7 +118,7 @@ class Rig:
 
     @property
     def stalls(self) -> int:
-        return self.pico.chip.stall_count
+        return self.pico.chip.stall_count - self._earlier_stalls
 
     def query(self, line: str) -> dict[str, str]:
         """A request whose reply is `OK KEY=VALUE…`."""

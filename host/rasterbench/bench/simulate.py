@@ -15,11 +15,10 @@ from rasterbench.bench.trace import PinTrace
 from rasterbench.bench.video_output import DEFAULT_RATE_HZ
 from rasterbench.bench.writers import PinWriter, WaveWriter
 from rasterbench.captures import CaptureFile, check_video, open_capture
-from rasterbench.device import Value, set_request
+from rasterbench.device import Value
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
-from rasterbench.pictures import Drawing, ImageFile, Text
-from rasterbench.pictures.upload import upload
+from rasterbench.pictures import ImageFile, Text
 
 _DEFAULT_FIELDS = 4
 _STATUS_LEAD_S = 6e-3  # Asking takes time, and the end of the input would count as a dropout.
@@ -56,23 +55,12 @@ class _Screen:
         return self._monitor.picture(raster, fields=raster.complete_fields[-self._fields :] or None)
 
 
-class _DrawingRig(Rig):
-    """Uploads over the serial port before time zero."""
-
-    def __init__(self, settings: Mapping[str, Value] | None, drawing: Drawing) -> None:
-        self._drawing = drawing
-        super().__init__(settings)
-
-    def _start(self, settings: Mapping[str, Value] | None) -> None:
-        others = {key.lower(): value for key, value in (settings or {}).items()}
-        for key, needed in (("source", "internal"), ("pattern", "uploaded")):
-            if str(others.pop(key, needed)).lower() != needed:
-                raise RasterbenchError(f"Text or an image needs {key}={needed}. Leave {key} out.")
-        self.pico.chip.record_pins = False
-        if others:
-            self.pico.request(set_request(others))
-        upload(self.pico.request, self._drawing)
-        super()._start(None)
+def _without_pattern(settings: Mapping[str, Value] | None) -> dict[str, Value]:
+    others = {key.lower(): value for key, value in (settings or {}).items()}
+    for key, needed in (("source", "internal"), ("pattern", "uploaded")):
+        if str(others.pop(key, needed)).lower() != needed:
+            raise RasterbenchError(f"Text or an image needs {key}={needed}. Leave {key} out.")
+    return others
 
 
 def simulate(
@@ -106,7 +94,7 @@ def simulate(
     if capture:
         check_video(capture)
         signal = Input(capture.chunks(math.ceil(CHUNK_S * capture.rate_hz)), capture.rate_hz)
-    rig = _DrawingRig(settings, drawing) if drawing else Rig(settings, signal=signal)
+    rig = Rig(_without_pattern(settings) if drawing else settings, signal=signal, drawing=drawing)
     with rig, ExitStack() as files:
         duration_s = capture.duration_s if capture else (fields or _DEFAULT_FIELDS) * rig.field_s
         if capture and fields:

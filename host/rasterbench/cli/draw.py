@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rasterbench.cli.connection import connect
+
 if TYPE_CHECKING:
     from rasterbench.pictures import Drawing
 
@@ -58,10 +60,8 @@ def _show(port: str | None, drawing: "Drawing") -> None:
     from rich.console import Console
     from rich.progress import Progress
 
-    from rasterbench.device import Device
-
     bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    with Device(port) as device, bar:
+    with connect(port) as device, bar:
         source = device.get("source")["source"]
         task = bar.add_task("Uploading", total=None)
         device.show(drawing, lambda sent, total: bar.update(task, completed=sent, total=total))

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from rasterbench.cli.connection import connect
+
 
 def expose(
     context: typer.Context,
@@ -14,9 +16,8 @@ def expose(
 
     Example: rasterbench expose --cycles 2 --lead 60
     """
-    from rasterbench.device import Device
 
-    with Device(context.obj) as device:
+    with connect(context.obj) as device:
         exposure = device.expose(cycles, lead_ms=lead)
     fraction = f" (1/{1 / exposure.seconds:.2f} s)" if exposure.seconds < 1 else ""
     print(

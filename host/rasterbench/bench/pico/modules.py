@@ -41,7 +41,7 @@ class _Poll:
     def register(self, stream: object, events: int) -> None:
         self._registered = stream, events
 
-    def poll(self, timeout_ms: int) -> list[tuple[object, int]]:
+    def ipoll(self, timeout_ms: int) -> list[tuple[object, int]]:
         if self._registered[1] == _POLLOUT:
             ready = self._usb.writable()
         else:
