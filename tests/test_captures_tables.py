@@ -106,6 +106,7 @@ MORE_FORMS = {
     ),
     "aligned columns": lambda v: "# Time (us)  Level (mV)\n" + rows(v, "{0:16.5f} {1:+9.1f}", 1e6, 1e3),
     "footer and gaps": lambda v: "t,v\n" + plain(v).replace("\n", "\n,\n\n", 50) + "\nMean,0.3\n",
+    "damaged first row": lambda v: "Time (ms),CH1 (m V)\nN/A,54.5\n" + rows(v, "{0},{1}", 1e3, 1e3),
     "time last": lambda v: "CH1,Time (ms)\n" + rows(v, "{1},{0:.8f}", 1e3),
     "pandas": lambda v: ",time,volts\n" + rows(v, "{2},{0},{1}"),
     "pandas without names": lambda v: "0,1\n" + plain(v),

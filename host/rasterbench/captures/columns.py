@@ -70,7 +70,8 @@ class TableRecording:
 
 def words(label: str) -> list[str]:
     """In lower case, with u for micro. The marks of a lost character stay, so "?s" is not seconds."""
-    return re.findall(r"(?:[^\W\d_]|[?\ufffd])+", label.casefold().replace("μ", "u"))
+    text = re.sub(r"\b([mun]) (?=[sv]\b)", r"\1", label.casefold().replace("μ", "u"))
+    return re.findall(r"(?:[^\W\d_]|[?\ufffd])+", text)
 
 
 def unit_in(label: str, units: dict[str, float]) -> float | None:
@@ -111,6 +112,8 @@ def _is_axis(column: Column) -> bool:
 
 
 def _is_index(column: Column, hints: Hints, alone: bool) -> bool:
+    if INDEX_NAMES & set(words(column.label)):
+        return True
     if unit_in(column.label, SECONDS) or (alone and hints.time_unit):
         return False
     start = column.values[:RAMP_PROBES].astype(np.float64)

@@ -39,8 +39,8 @@ def _pairs(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
     for row, below in zip(rows, [*rows[1:], []], strict=False):
         for index, cell in enumerate(row):
             key, *value = re.split("[:=]", cell, maxsplit=1)
-            right = "".join(row[index + 1 : index + 2]).strip(PADDING)
-            yield key, "".join(value).strip(PADDING) or right or "".join(below[index : index + 1])
+            for place in (*value, *row[index + 1 : index + 2], *below[index : index + 1]):
+                yield key, place
 
 
 def _quantity(key: str, value: str, decimal: str, units: dict[str, float]) -> float | None:

@@ -56,7 +56,7 @@ def find_layout(path: Path, lines: Sequence[str]) -> Layout:
         for row in rows[first : first + SIDE_HEADER_ROWS]
     ]
     cells = Counter(map(len, sample_rows)).most_common(1)[0][0]
-    labels = _labels(rows[:first], columns, separator)
+    labels = _labels(rows[:first], columns, separator, decimal)
     return Layout(separator, decimal, first, cells, labels, stated_in([*rows[:first], *beside], decimal))
 
 
@@ -113,17 +113,20 @@ def _check_no_column_is_text(
     first: int,
     rows: Sequence[Sequence[str]],
 ) -> None:
-    """Leaving out a column of unreadable numbers would leave time to be taken for volts."""
+    """Leaving out a column of unreadable numbers would let another be taken for the video."""
     for index, cell in enumerate(rows[first]):
         unread = [row for row in sample if index < len(row) and re.match(r"\W*\d", row[index])]
-        if index not in columns and len(columns) == 1 and len(unread) > len(sample) / 2:
+        is_needed = len(columns) == 1 or any(number(cell, mark) is not None for mark in ".,")
+        if index not in columns and is_needed and len(unread) > len(sample) / 2:
             raise RasterbenchError(
                 f"Line {first + 1} of {path} has {cell.strip()[:40]!r} in column {index + 1}, which is not a "
-                "plain number. Put units in the header, and give times as numbers."
+                "plain number like the others. Use one decimal mark, and put units in the header."
             )
 
 
-def _labels(header: Sequence[Sequence[str]], columns: Sequence[int], separator: str) -> dict[int, str]:
+def _labels(
+    header: Sequence[Sequence[str]], columns: Sequence[int], separator: str, decimal: str
+) -> dict[int, str]:
     """The last row of names, joined to the row of units under it if there is one."""
     labels = dict.fromkeys(columns, "")
     for row in reversed(header):
@@ -131,7 +134,12 @@ def _labels(header: Sequence[Sequence[str]], columns: Sequence[int], separator: 
             row = re.split(r"\s+(?![(\[])", " ".join(row).lstrip("#% "))
         cells = {index: row[index].strip(PADDING + "#") for index in columns if index < len(row)}
         found = {word for cell in cells.values() for word in words(cell)}
-        if not found and not any(labels.values()):
+        # Keysight names its channels 1 to 4. Any other number marks a setting or an incomplete sample.
+        if any(number(cell, decimal) not in (None, 1, 2, 3, 4) for cell in cells.values()):
+            found = set()
+        if not found:
+            if any(labels.values()):
+                break
             continue
         if len(cells) < len(columns) or (separator == BLANKS and len(row) > len(columns)):
             if any(labels.values()):

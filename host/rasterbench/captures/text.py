@@ -6,6 +6,7 @@ forgives what is harmless and names the line of what is not.
 
 import codecs
 import re
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,10 @@ from .layout import Layout, find_layout
 
 NAME = "CSV"
 HEAD_CHARACTERS = 1 << 17
-BLOCK_CHARACTERS = 1 << 22
+BLOCK_CHARACTERS = 1 << 21
 LONGEST_LINE = 1 << 16
 MOST_FOOTER_LINES = 20
+MOST_NUMBERS = MOST_LOADED_BYTES // 8
 # UTF-32's little-endian mark starts with UTF-16's.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -67,16 +69,18 @@ def load(path: Path, hints: Hints) -> TableRecording:
         if len(layout.labels) > 2 * MOST_CHANNELS:
             raise RasterbenchError(f"{path} has {len(layout.labels):,} columns. Save one sample a row.")
         parser = _Parser(path, layout)
-        blocks = [parser.parse("\n".join(lines[layout.header_lines :]))]
-        while text := file.read(BLOCK_CHARACTERS) + file.readline(LONGEST_LINE):
-            blocks.append(parser.parse(text))
-            if sum(values.nbytes for block in blocks for values in block) > MOST_LOADED_BYTES:
-                raise RasterbenchError(
-                    f"{path} has more than {MOST_LOADED_BYTES // 8:,} numbers, the limit. Cut it shorter."
-                )
-    parts = zip(layout.labels.values(), zip(*blocks, strict=True), strict=True)
-    columns = [Column(label, np.concatenate(values)) for label, values in parts]
-    del blocks, parts
+        # A number takes two bytes or more. Memory that is never written costs nothing.
+        room = min(path.stat().st_size // 2 + 1, MOST_NUMBERS) // len(layout.labels)
+        table, rows = np.empty((len(layout.labels), room)), 0
+        later = iter(lambda: file.read(BLOCK_CHARACTERS) + file.readline(LONGEST_LINE), "")
+        for text in chain(["\n".join(lines[layout.header_lines :])], later):
+            for block in parser.parse(text):
+                if (end := rows + len(block[0])) > room:
+                    raise RasterbenchError(f"{path} has over {MOST_NUMBERS:,} numbers. Cut it shorter.")
+                for column, values in zip(table, block, strict=True):
+                    column[rows:end] = values
+                rows = end
+    columns = list(map(Column, layout.labels.values(), table[:, :rows]))
     return tabulate(path, columns, layout.stated, hints)
 
 
@@ -89,13 +93,13 @@ class _Parser:
         # Rows that are not samples are a footer, unless samples follow.
         self._footer: list[str] = []
 
-    def parse(self, text: str) -> Block:
+    def parse(self, text: str) -> list[Block]:
         data = text.encode()
-        block = (None if self._footer else self._plain_rows(data)) or self._any_rows(text)
+        blocks = (None if self._footer else self._plain_rows(data)) or [self._any_rows(text)]
         self._line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-        return block
+        return blocks
 
-    def _plain_rows(self, data: bytes) -> Block | None:
+    def _plain_rows(self, data: bytes) -> list[Block] | None:
         import pyarrow
         from pyarrow import csv
 
@@ -104,7 +108,9 @@ class _Parser:
         try:
             table = csv.read_csv(
                 pyarrow.BufferReader(data),
-                csv.ReadOptions(column_names=[str(index) for index in range(layout.cells)]),
+                csv.ReadOptions(
+                    column_names=[str(index) for index in range(layout.cells)], block_size=1 << 18
+                ),
                 csv.ParseOptions(delimiter=layout.separator),
                 csv.ConvertOptions(
                     column_types=dict.fromkeys(names, pyarrow.float64()),
@@ -117,15 +123,12 @@ class _Parser:
             return None
         # By the buffers, because `to_numpy` imports pandas where it is installed.
         return [
-            np.concatenate(
-                [np.empty(0)]
-                + [
-                    np.frombuffer(chunk.buffers()[1], np.float64, len(chunk), 8 * chunk.offset)
-                    for chunk in column.chunks
-                    if len(chunk)
-                ]
-            )
-            for column in table.columns
+            [
+                np.frombuffer(column.buffers()[1], np.float64, len(column), 8 * column.offset)
+                for column in batch.columns
+            ]
+            for batch in table.to_batches()
+            if len(batch)
         ]
 
     def _any_rows(self, text: str) -> Block:

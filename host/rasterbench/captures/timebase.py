@@ -1,6 +1,7 @@
 """The step of a column of times that may be rounded, and the proof that no row is missing."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,9 @@ from .capture import GIVE_RATE
 MOST_SPREAD = 1.2
 LONG_STEP = 1.5
 FEWEST_ROUNDED_STEPS = 4
+PART_ROWS = 1 << 13
+
+Floats = NDArray[np.float64]
 
 
 def fit_step(path: Path, column: NDArray[Any], *, lenient: bool) -> float | None:
@@ -26,42 +30,59 @@ def fit_step(path: Path, column: NDArray[Any], *, lenient: bool) -> float | None
     times = np.asarray(column, np.float64)
     if not np.isfinite(times).all():
         raise RasterbenchError(f"{path} has no valid time at sample {np.isfinite(times).argmin():,}.")
-    steps = np.diff(times)
-    if len(steps) and steps.min() < 0:
+    if (backwards := times[1:] < times[:-1]).any():
         raise RasterbenchError(
-            f"{path} is not in order of time: {_between(times, int((steps < 0).argmax()))}. "
+            f"{path} is not in order of time: {_between(times, int(backwards.argmax()))}. "
             "Sort it, or save one acquisition to a file."
         )
-    rows = np.flatnonzero(steps)
-    if len(rows) < 2:
-        return float(steps[0]) if len(steps) == 1 and steps[0] else None
-    repeats = len(steps) - len(rows)
-    if lenient and repeats > len(rows):
-        return None
+    changes = int(np.count_nonzero(times[1:] != times[:-1]))
+    is_coarse = len(times) - 1 > 2 * changes
+    if changes < 2 or (lenient and is_coarse):
+        return float(times[1] - times[0]) if len(times) == 2 and changes else None
 
-    errors = times[:-1] + steps / 2
-    errors = errors[rows] if repeats else errors
-    errors -= errors.mean()
-    places = rows - rows.mean()
-    step = float(np.einsum("i,i", places, errors) / np.einsum("i,i", places, places))
-    places *= step
-    errors -= places
+    # Fitting what a rough step leaves over keeps the sums small.
+    step = float(times[-1] - times[0]) / (len(times) - 1)
+    sums = [(x.sum(), y.sum(), (x * x).sum(), (x * y).sum()) for x, y in _errors(times, step)]
+    x, y, xx, xy = np.sum(sums, axis=0)
+    step += float((xy - x * y / changes) / (xx - x * x / changes))
 
-    odd = np.flatnonzero((steps > LONG_STEP * step) | (steps == 0))
+    odd = np.concatenate([first + _odd_steps(part, step) for first, part in _parts(times)])
+    spread = np.ptp([(errors.min(), errors.max()) for _, errors in _errors(times, step)])
     if len(odd) and not _are_rounded(times[odd], step):
-        row = int(steps.argmax() if steps.max() > LONG_STEP * step else odd[0])
-    elif np.ptp(errors) > MOST_SPREAD * step:
+        row = int(odd[(times[odd + 1] - times[odd]).argmax()])
+    elif spread > MOST_SPREAD * step:
+        rows, errors = map(np.concatenate, zip(*_errors(times, step), strict=True))
         row = int(rows[abs(np.diff(errors)).argmax() + 1])
     else:
         return step
-    advice = GIVE_RATE if repeats > len(rows) else "Save every sample, at one rate."
     raise RasterbenchError(
-        f"{path} has a gap, a repeat or uneven times: {_between(times, row)}, "
-        f"and the mean step is {step:.4g}. {advice}"
+        f"{path} has a gap, a repeat or uneven times: {_between(times, row)}, and the mean step is "
+        f"{step:.4g}. {GIVE_RATE if is_coarse else 'Save every sample, at one rate.'}"
     )
 
 
-def _are_rounded(times: NDArray[np.float64], step: float) -> bool:
+def _parts(times: Floats) -> Iterator[tuple[int, Floats]]:
+    """Overlapping by one, and small enough that the work on each stays in the processor's cache."""
+    return ((first, times[first : first + PART_ROWS + 1]) for first in range(0, len(times) - 1, PART_ROWS))
+
+
+def _errors(times: Floats, step: float) -> Iterator[tuple[Floats, Floats]]:
+    """The rows after which the time changes, and how far each change is from an even `step`."""
+    for first, part in _parts(times):
+        changes = part[1:] != part[:-1]
+        rows, middles = np.arange(first, first + len(changes), dtype=np.float64), (part[1:] + part[:-1]) / 2
+        if not changes.all():
+            rows, middles = rows[changes], middles[changes]
+        if len(rows):
+            yield rows, middles - times[0] - step * rows
+
+
+def _odd_steps(times: Floats, step: float) -> NDArray[np.intp]:
+    steps = np.diff(times)
+    return np.flatnonzero((steps > LONG_STEP * step) | (steps == 0))
+
+
+def _are_rounded(times: Floats, step: float) -> bool:
     """Whether a lack of digits explains the odd steps at these times. It never makes just a few."""
     if len(times) < FEWEST_ROUNDED_STEPS:
         return False
@@ -71,5 +92,5 @@ def _are_rounded(times: NDArray[np.float64], step: float) -> bool:
     return bool(np.mean(decimal | single) > 0.9)
 
 
-def _between(times: NDArray[np.float64], row: int) -> str:
+def _between(times: Floats, row: int) -> str:
     return f"sample {row:,} is at {times[row]:.10g} and the next at {times[row + 1]:.10g}"
