@@ -1,10 +1,9 @@
 """Starts the signal, serves the serial port, and stops the hardware on every way out."""
 
 from micropython import const
-from rb import storage
-from rb.button import Button
+from rb import lazy, storage
 from rb.commands import Commands
-from rb.hw import halt, shutter, usb
+from rb.hw import button, halt, shutter, usb
 from rb.instrument import Instrument
 from rb.protocol import Protocol
 from rb.report import Events
@@ -18,21 +17,32 @@ def _serve(instrument: Instrument) -> None:
     events = Events(instrument)
     protocol = Protocol(Commands(instrument, events, usb.serial_number()).table)
     port = usb.Sender()
-    button = Button(instrument)
+    presses, was_up = None, False
     while True:
-        busy = button.poll() or events.on or shutter.busy() or instrument.settings["source"] == "external"
+        # A switch that is stuck, or held at power-up, does nothing.
+        down = button.is_down()
+        if down and was_up and not presses:
+            # Loaded on first use, which spares the heap.
+            from rb.button import Button
+
+            presses = Button(instrument)
+        was_up = not down
+        pressing = presses and presses.poll(down)
+        busy = pressing or events.on or shutter.busy() or instrument.settings["source"] == "external"
         if usb.wait_for_input(_BUSY_WAIT_MS if busy else _IDLE_WAIT_MS):
             reply = None
             while not reply and usb.wait_for_input(0):
                 reply = protocol.take(usb.read_byte())
             if reply:
                 port.send(reply)
+                lazy.forget()
         if events.on:
             events.poll()
         port.offer(events.waiting)
 
 
 def run() -> None:
+    lazy.keep_loaded()
     instrument = Instrument(storage.load())
     try:
         instrument.restart()

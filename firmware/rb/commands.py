@@ -134,7 +134,10 @@ class Commands:
             from rb.upload import Upload
 
             self._uploads = Upload(self._instrument)
-        return self._uploads.command(words)
+        reply = self._uploads.command(words)
+        if words[0] in ("end", "cancel"):
+            self._uploads = None
+        return reply
 
     def _memory(self, words: list[str]) -> str:
         _at_most(0, words)

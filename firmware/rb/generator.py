@@ -34,6 +34,9 @@ class Internal:
         self.timing = STANDARDS[settings["standard"]].timing
         self.clock = self.timing.clock
 
+    def stop(self) -> None:
+        """Lets go of what halting the hardware does not."""
+
     def _half_lines(self) -> int:
         return self.timing.field_half_lines(self.settings["scan"] == "interlaced")
 

@@ -2,7 +2,7 @@
 
 import gc
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 from rb.generator import Generator, modulator
 from rb.hw import halt
 from rb.hw.arena import ARENA
@@ -23,7 +23,10 @@ class Instrument:
     def restart(self) -> None:
         """Starts the signal afresh, with a vertical interval."""
         halt.halt()
+        if self.mode:
+            self.mode.stop()
         self.mode = None  # type: ignore[assignment]
+        lazy.forget()
         gc.collect()
         if self.settings["source"] == "external":
             # Loaded on first use, which keeps the start quick.

@@ -45,3 +45,8 @@ def start(origin: int, ring: int, line_time: int, scratch: int, on_line: "Callab
     _note_times(_EDGES, _EDGE_CHANNELS, ring, dma.write_ring(RING_BITS), scratch)
     _note_times(_LINE, _LINE_CHANNELS, line_time, 0, scratch)
     rp2.PIO(0).irq(on_line, _IRQ_FLAG_0, hard=True)
+
+
+def stop() -> None:
+    """MicroPython would keep the handler, and its 10 kB of code."""
+    rp2.PIO(0).irq(None)

@@ -50,7 +50,7 @@ class Sender:
         sys.stdout.buffer.write((unsent + line + "\r\n").encode())
 
     def offer(self, lines: list[str]) -> None:
-        """Takes what fits now. A full port blocks a write for half a second, and a poll vouches for one byte."""
+        """Takes what fits now. A full port blocks a write for 0.5 s, and a poll vouches for one byte."""
         while self._unsent or lines:
             text = self._unsent or lines.pop(0) + "\r\n"
             for index, letter in enumerate(text):

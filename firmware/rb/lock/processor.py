@@ -66,6 +66,9 @@ class Processor:
         script.start(blocks)
         outputs.SYNC.enable()
 
+    def stop(self) -> None:
+        capture.stop()
+
     def _fill_free_running(self) -> None:
         """Writes the list to its end and round again, so that every slot leads back to the first."""
         idle = self._free_length << 9 | 256

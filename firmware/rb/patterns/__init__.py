@@ -1,8 +1,6 @@
 """The test patterns, drawn from their definitions. Each group is a module that is loaded only to draw."""
 
-import sys
-
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 
 if TYPE_CHECKING:
     from rb.canvas import Canvas
@@ -25,7 +23,4 @@ def draw(name: str, canvas: "Canvas") -> None:
     group = next(group for group, names in _GROUPS if name in names)
     function = name.replace("-", "_")
     getattr(__import__("rb.patterns." + group, None, None, (function,)), function)(canvas)
-    # Together the groups would fill the heap, so the collector may have them back.
-    for module in (group, "sketch"):
-        if sys.modules.pop("rb.patterns." + module, None):
-            del globals()[module]
+    lazy.forget()

@@ -37,7 +37,7 @@ class Capture:
 
 
 class Rig:
-    """The settings hold from time zero: the first sample of `signal`, or the porch before a vertical interval.
+    """The settings hold from time zero: the start of `signal`, or the porch before a vertical interval.
 
     With a `signal` it has the full board, and `source` is `external` unless the settings say otherwise.
     A `drawing` is uploaded before time zero.

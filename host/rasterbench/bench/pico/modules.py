@@ -64,7 +64,6 @@ def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial, filesystem: Filesyste
         "struct": _part_of(struct, "pack pack_into unpack unpack_from"),
         "sys": SimpleNamespace(
             # The interpreter keeps its own table, so a module that the firmware drops stays loaded here.
-            modules={},
             stdin=SimpleNamespace(buffer=_part_of(usb, "readinto")),
             stdout=SimpleNamespace(write=usb.write, buffer=SimpleNamespace(write=usb.write_bytes)),
         ),

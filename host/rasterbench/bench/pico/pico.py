@@ -125,6 +125,7 @@ class VirtualPico:
         modules = built_in_modules(self._cpu, self._heap, self._usb, filesystem)
         names = {**Pointers(self._cpu, self._heap).names(), "open": filesystem.open}
         interpreter = Interpreter(self._files, modules, names)
+        modules["sys"].modules = interpreter.modules
         try:
             interpreter.run("main.py")
         except (Exception, KeyboardInterrupt) as error:
