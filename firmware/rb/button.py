@@ -4,7 +4,7 @@ import utime
 
 from micropython import const
 from rb import TYPE_CHECKING, patterns, settings
-from rb.hw import button, shutter
+from rb.hw import shutter
 from rb.values import Choice, find
 
 if TYPE_CHECKING:
@@ -31,14 +31,13 @@ def _next_pattern(name: str) -> str:
 class Button:
     def __init__(self, instrument: "Instrument") -> None:
         self._instrument = instrument
-        button.start()
-        # It starts as a press that is spent, so a switch that is stuck or held at power-up does nothing.
-        self._down = self._reads_down = self._spent = True
+        self._down = self._reads_down = False
+        self._spent = True
         self._changed_ms = self._pressed_ms = utime.ticks_ms()
 
-    def poll(self) -> bool:
+    def poll(self, reads_down: bool) -> bool:
         """Whether a press is under way, and so needs another look soon."""
-        now_ms, reads_down = utime.ticks_ms(), button.is_down()
+        now_ms = utime.ticks_ms()
         if reads_down != self._reads_down:
             self._reads_down, self._changed_ms = reads_down, now_ms
         elif reads_down != self._down and utime.ticks_diff(now_ms, self._changed_ms) >= _STEADY_MS:

@@ -30,8 +30,8 @@ PALETTE_SIZE = const(256)
 _U_SCALE = 0.492111  # SMPTE 170M
 _V_SCALE = 0.877283
 
-# Room below blanking for the deepest chroma, as a share of white.
-_FOOTROOM = 0.4
+# Room below blanking for the deepest chroma, as a share of white, before the filter's loss.
+_FOOTROOM = 0.381
 # Levels are DAC codes with this many fraction bits, which keeps every product a small integer.
 FRACTION_BITS = const(18)
 _HALF_CODE = const(1 << 17)
@@ -93,7 +93,7 @@ class Modulator:
 
     def __init__(self, standard: "Standard", six_phase: bool, volts_per_code: float, gain: float) -> None:
         self.six_phase = six_phase
-        self.blank_code = round(_FOOTROOM * standard.white_v / volts_per_code)
+        self.blank_code = round(_FOOTROOM / gain * standard.white_v / volts_per_code)
         per_volt = (1 << FRACTION_BITS) / volts_per_code
         span_v = standard.white_v - standard.black_v
         self._black = (self.blank_code << FRACTION_BITS) + round(standard.black_v * per_volt)

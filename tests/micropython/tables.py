@@ -1,6 +1,7 @@
 """Prints what the firmware's logic computes. Real MicroPython and CPython must print the same."""
 
 import binascii
+import gc
 import sys
 
 from rb import patterns, plan, settings, sync
@@ -19,6 +20,7 @@ def show_pen(pen, codes, palette):
     show(pen, list(codes), palette)
 
 
+gc.threshold(20_000)  # As the firmware does.
 frame = memoryview(bytearray(242 * row_bytes(STANDARDS["ntsc"].timing)))
 
 protocol = Protocol({"set": lambda words: str(sorted(settings.changed(settings.defaults(), words).items()))})
@@ -36,6 +38,8 @@ for name in sorted(STANDARDS):
         modulator = Modulator(standard, six_phase, VOLTS_PER_CODE, RESPONSE[name][0])
         # The stored picture is a file, and compiling its reader here would not fit beside the frame.
         for pattern in patterns.NAMES[:-1]:
+            canvas = None
+            gc.collect()
             canvas = Canvas(
                 standard, Palette(modulator, show_pen), frame, bytearray(), None, settings.defaults()
             )

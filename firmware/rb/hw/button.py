@@ -8,9 +8,7 @@ from rb.hw import pins
 
 _GPIO_IN = const(0xD0000004)  # 2.3.1.7
 
-
-def start() -> None:
-    pins.listen(PINS["button"])
+pins.listen(PINS["button"])
 
 
 def is_down() -> bool:
