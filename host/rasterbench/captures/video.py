@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from rasterbench.errors import RasterbenchError
 
@@ -65,6 +64,9 @@ def has_sync(capture: CaptureFile) -> bool:
 
 def _sync_times_s(volts: NDArray[np.float32], rate_hz: float) -> NDArray[np.float64]:
     """The pulses that are about as wide as line sync, and are the lowest part of their line."""
+    # Here, because it is slow to import and a file with one channel does not need it.
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
     group = max(int(rate_hz / WORKING_RATE_HZ), 1)
     rate_hz /= group
     grouped = np.nan_to_num(volts[: len(volts) // group * group]).reshape(-1, group).mean(1, np.float64)

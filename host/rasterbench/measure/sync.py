@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from .trace import Floats, Line, Trace, fit_line, spread_over
 
@@ -70,9 +70,10 @@ def find_sync(trace: Trace) -> Sync | None:
     group = max(int(trace.rate_hz / SEARCH_RATE_HZ), 1)
     rate_hz = trace.rate_hz / group
     grouped = np.einsum("ij->i", trace.volts[: len(trace.volts) // group * group].reshape(-1, group)) / group
-    smooth = uniform_filter1d(grouped, int(SMOOTHING_S * rate_hz) | 1)
+    taps = int(SMOOTHING_S * rate_hz) | 1
+    smooth = np.convolve(np.pad(grouped, taps // 2, "edge"), np.full(taps, 1 / taps, np.float32), "valid")
     # Any span of a line holds a sync tip, so this follows hum and tilt.
-    height = smooth - minimum_filter1d(smooth, round(LINE_RANGE_S[1] * rate_hz))
+    height = smooth - _running_minimum(smooth, round(LINE_RANGE_S[1] * rate_hz))
 
     def slice_at(level_v: float) -> tuple[Floats, Floats]:
         below = height < level_v
@@ -93,6 +94,15 @@ def find_sync(trace: Trace) -> Sync | None:
     if rough_depth_v <= 0:
         return None
     return _timed(trace, *slice_at(rough_depth_v / 2))
+
+
+def _running_minimum(values: NDArray[Any], width: int) -> NDArray[Any]:
+    """SciPy has this, but importing it takes longer than a whole measurement."""
+    lowest, covered = np.pad(values, (width // 2, (width - 1) // 2), "reflect"), 1
+    while covered < width:
+        reach = min(covered, width - covered)
+        lowest, covered = np.minimum(lowest[:-reach], lowest[reach:]), covered + reach
+    return lowest
 
 
 def _timed(trace: Trace, starts_s: Floats, ends_s: Floats) -> Sync | None:

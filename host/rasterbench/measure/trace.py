@@ -32,7 +32,8 @@ class Trace:
     def __init__(self, volts: NDArray[np.float32], rate_hz: float) -> None:
         self.volts, self.rate_hz = volts, rate_hz
         self.duration_s = len(volts) / rate_hz
-        self._sums = np.cumsum(volts, dtype=np.float64)
+        self._sums = volts.astype(np.float64)
+        np.cumsum(self._sums, out=self._sums)
 
     def mean(self, start_s: Floats, end_s: Floats) -> Floats:
         """Between any two times, not only those of samples."""
