@@ -1,7 +1,7 @@
 """Notes the times of the input's edges and of the output's lines, and raises the line interrupt.
 
-PIO finds each edge, and DMA copies a free-running PWM counter. So a time is exact to the clock, and
-16 bits wide.
+PIO finds each edge, and DMA copies a free-running PWM counter. So a time has 16 bits, and is
+exact unless the processor is on the same bus, which costs a few clocks.
 """
 
 import rp2
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # Pairs of DMA channels: the first waits for a push, and the second then copies the time.
 _EDGE_CHANNELS = const(2)
-_LINE_CHANNELS = const(4)  # rb.lock.line finds its state through channel 5
+_LINE_CHANNELS = const(4)
 RING_BITS = const(8)
 
 _EDGES = pio.Machine(1, 0)

@@ -7,6 +7,7 @@ from machine import mem32
 import micropython
 from micropython import const
 from rb import TYPE_CHECKING
+from rb.hw import reset
 
 if TYPE_CHECKING:
     from viper import ptr32
@@ -31,11 +32,12 @@ _CS = const(0)
 _PWR = const(1)
 _FBDIV_INT = const(2)
 _PRIM = const(3)
-_ALL_OFF = const(0x2D)
 _DSM_OFF = const(0x04)
 _POSTDIV_OFF = const(0x08)
 
 _STEP_HZ = const(2_000_000)
+
+_running: "Clock | None" = None
 
 
 @micropython.viper
@@ -53,7 +55,6 @@ def _run_from(clock: ptr32, source: int) -> int:
 
 @micropython.viper
 def _tune(pll: ptr32, reference: int, feedback: int, post: int) -> int:
-    pll[_PWR] = _ALL_OFF
     pll[_CS] = reference
     pll[_FBDIV_INT] = feedback
     pll[_PWR] = _DSM_OFF | _POSTDIV_OFF
@@ -65,9 +66,17 @@ def _tune(pll: ptr32, reference: int, feedback: int, post: int) -> int:
 
 
 def start(clock: "Clock") -> None:
+    global _running
     # MicroPython leaves the core at 1.10 V, which is specified up to 133 MHz.
     mem32[_VREG] = _VREG_1V15
     utime.sleep_ms(1)
+    # USB can lose events while the clock is slow, so change it only when needed.
+    if clock is not _running:
+        _change(clock)
+        _running = clock
+
+
+def _change(clock: "Clock") -> None:
     reference, feedback, first, second = clock.pll
     if reference == 1:
         machine.freq(clock.system_hz)
@@ -76,5 +85,6 @@ def start(clock: "Clock") -> None:
     machine.freq(-(-clock.system_hz // _STEP_HZ) * _STEP_HZ)
     # As in the Pico SDK, the chip runs from USB's PLL meanwhile, so the port stays up.
     _run_from(_CLK_SYS, _AUX_PLL_USB)
+    reset.pulse(reset.PLL_SYS)
     _tune(_PLL_SYS, reference, feedback, first << 16 | second << 12)
     _run_from(_CLK_SYS, _AUX_PLL_SYS)

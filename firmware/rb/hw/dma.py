@@ -3,7 +3,7 @@
 from machine import mem32
 
 from micropython import const
-from rb.hw import CLEAR
+from rb.hw import CLEAR, reset
 
 _BASE = const(0x50000000)
 _CHANNELS = const(12)
@@ -66,3 +66,5 @@ def stop_all() -> None:
     for channel in range(_CHANNELS):
         while mem32[register(channel, AL1_CTRL)] & _BUSY:
             pass
+    # An abort can leave a channel with a wrong count of requests.
+    reset.pulse(reset.DMA)

@@ -8,5 +8,5 @@ def halt() -> None:
     pio.stop_all()
     dma.stop_all()
     pwm.stop()
-    for pin in OUTPUT_PINS:
+    for pin in OUTPUT_PINS + (pins.STEADY_SUPPLY,):
         pins.release(pin)

@@ -3,7 +3,7 @@
 from micropython import const
 from rb import TYPE_CHECKING
 from rb.built import PINS
-from rb.hw import clock, pio, pwm
+from rb.hw import clock, pins, pio, pwm
 from rb.offset import REST_PERIOD
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ def start(
     The sync words set `sync_pins` pins, from `first_pin` up.
     """
     clock.start(ticks)
+    SYNC.claim(pins.STEADY_SUPPLY, 1)
     for bit in range(_DAC_BITS):
         SAMPLES.claim(PINS["dac"] + bit)
     # With the gate high, the full board passes the Pico's own signal.

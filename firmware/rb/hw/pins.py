@@ -7,6 +7,9 @@ from micropython import const
 _GPIO0_CTRL = const(0x40014004)  # 2.19.6.1
 _GPIO0_PAD = const(0x4001C004)  # 2.19.6.3
 
+# On a Pico, high keeps the 3.3 V regulator out of its power-saving mode, whose ripple the DAC would show.
+STEADY_SUPPLY = const(23)
+
 # 2.19.2
 PWM = const(4)
 PIO0 = const(6)

@@ -23,8 +23,9 @@ _WORKER = const(1)
 BLOCK_BYTES = const(16)
 
 NEXT_BLOCK = dma.register(_LOADER, dma.READ_ADDR)
-# The destination and CTRL of a block that copies the address of the next.
-JUMP = NEXT_BLOCK, dma.control(_LOADER)
+# The destination and CTRL of a block that copies the address of the next. It triggers and does not chain:
+# on the RP2040 a chain can overtake its own last write.
+JUMP = dma.register(_LOADER, dma.AL3_READ_ADDR_TRIG), dma.control(_WORKER)
 COPY_CTRL = dma.control(_LOADER, dma.STEP_READ | dma.STEP_WRITE)
 
 
@@ -58,11 +59,7 @@ class Entry:
         self.address = buffer.address
         self.link = buffer.address + blocks_bytes
 
-        one_word = dma.control(_LOADER)
-        ending: list[Step] = [
-            (self.link, track.mailbox, 1, one_word),
-            (then.mailbox, NEXT_BLOCK, 1, one_word),
-        ]
+        ending: list[Step] = [(self.link, track.mailbox, 1, COPY_CTRL), (then.mailbox, JUMP[0], 1, JUMP[1])]
         data_offset = blocks_bytes + 4
         for index, (source, destination, count, ctrl) in enumerate(steps + ending):
             if isinstance(source, list):

@@ -38,7 +38,7 @@ class _Rows:
 def build(canvas: "Canvas", frame: "Buffer", picture: "Picture", syncs: script.Track) -> script.Track:
     """Returns the first wheel's track."""
     rows = _Rows(canvas, frame)
-    copy_ctrl, (next_block, word_ctrl) = script.COPY_CTRL, script.JUMP
+    copy_ctrl, (next_block, jump_ctrl) = script.COPY_CTRL, script.JUMP
 
     def block(copy: "Copy") -> list[int]:
         kind, source, target = copy
@@ -59,7 +59,7 @@ def build(canvas: "Canvas", frame: "Buffer", picture: "Picture", syncs: script.T
             if turn == 1:
                 first = entry
             then = syncs.mailbox if following_is_geared and turn < places else following
-            words += [entry + size, mailbox, 1, word_ctrl, then, next_block, 1, word_ctrl, first]
+            words += [entry + size, mailbox, 1, copy_ctrl, then, next_block, 1, jump_ctrl, first]
             rows.put(entry, words)
             rows.put(link, [entry])
             link = entry + size

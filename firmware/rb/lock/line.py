@@ -25,13 +25,15 @@ _SYNC_OFFSET = const(10)
 _LATE_LINES = const(11)
 
 _EARLIEST = const(1000)
-_LATEST = const(5500)
+_LATEST = const(8000)
 _SHORTEST = const(9000)
 _LONGEST = const(11000)
 _MOST_SYNC_OFFSET = const(1200)
 
-# DMA channel 5 points at LINE_TIME, and so at the state: reading a global would take 600 clocks.
-_LINE_TIME_CHANNEL = const(0x5000_0140 >> 4)  # A constant in viper has only 31 bits.
+# An idle DMA channel's WRITE_ADDR holds the state's address, since reading a global would take 600 clocks.
+# A working channel's would not do: it reads low while a transfer is in flight (erratum RP2040-E12).
+STATE_CHANNEL = const(6)
+_STATE_REGISTERS = const(0x5000_0000 + 0x40 * STATE_CHANNEL >> 4)  # A constant in viper has only 31 bits.
 _WRITE_ADDR = const(1)
 
 
@@ -49,12 +51,12 @@ def late_lines(state: "Words") -> int:
 
 @micropython.viper
 def on_line(_pio: object) -> int:
-    block = _LINE_TIME_CHANNEL
+    block = _STATE_REGISTERS
     state = ptr32(ptr32(block << 4)[_WRITE_ADDR])
     line_time = state[LINE_TIME]
     block = ptr32(state[_BLOCK_POINTER])[0]
-    age = (ptr32(state[_CLOCK])[0] - line_time) & 65535
-    on_time = age > _EARLIEST and age < _LATEST
+    clock = ptr32(state[_CLOCK])
+    began_in_line = (clock[0] - line_time) & 65535 > _EARLIEST
     head = (ptr32(state[_EDGE_POINTER])[0] >> 2) & 63
     elapsed = (line_time - state[_LAST_LINE_TIME]) & 65535
     state[_LAST_LINE_TIME] = line_time
@@ -91,6 +93,6 @@ def on_line(_pio: object) -> int:
     if interval or output[1]:
         state[_BLANKING] |= 1
     # Any later, and DMA might meet a half-written slot. The last frame's slot will do.
-    if on_time:
+    if began_in_line and (clock[0] - line_time) & 65535 < _LATEST:
         slots.write(state[_SLOTS], line, interval, trigger[0])
     return 0

@@ -62,6 +62,7 @@ class Processor:
 
         free = outputs.start(LOCK_CLOCK, timing, rest_word(blank_code), slots.PINS)
         dma.outrank_cpu()
+        dma.prepare(line.STATE_CHANNEL, self._line.address, 0, 0)
         capture.start(free, ring, self._line.address + 4 * line.LINE_TIME, ring + _RING_BYTES, line.on_line)
         script.start(blocks)
         outputs.SYNC.enable()
