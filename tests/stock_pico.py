@@ -34,9 +34,9 @@ class StockPico:
         self.chip.core.pc = FLASH
         self._simulator.stopped = False
 
-        self._unread = bytearray()
+        self.unread = bytearray()
         self._usb = USBCDC(self.chip.usb_ctrl)
-        self._usb.on_serial_data = self._unread.extend
+        self._usb.on_serial_data = self.unread.extend
         self.run_until(lambda: self._usb.dtr, "USB to connect")
 
     @property
@@ -48,7 +48,7 @@ class StockPico:
         give_up_s = time.process_time() + GIVE_UP_S
         while not condition():
             if self._simulator.stopped or time.process_time() > give_up_s:
-                raise TimeoutError(f"Waited in vain for {what}. The Pico sent {bytes(self._unread)!r}")
+                raise TimeoutError(f"Waited in vain for {what}. The Pico sent {bytes(self.unread)!r}")
             self._simulator._execute_batch()
 
     def step(self, clocks):
@@ -103,10 +103,10 @@ class StockPico:
 
     def read_until(self, ending):
         """Returns the text before `ending`."""
-        self.run_until(lambda: ending in self._unread or PROMPT in self._unread, ending)
-        text, found, rest = self._unread.partition(ending)
+        self.run_until(lambda: ending in self.unread or PROMPT in self.unread, ending)
+        text, found, rest = self.unread.partition(ending)
         assert found, f"The Pico fell back to the REPL:\n{text.decode(errors='replace')}"
-        self._unread[:] = rest
+        self.unread[:] = rest
         return text.decode()
 
     def request(self, line):

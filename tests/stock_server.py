@@ -35,7 +35,7 @@ class StockServer:
                     self._serve(client)
 
     def _serve(self, client):
-        sent = self.pico._unread
+        sent = self.pico.unread
         while not self._stopping.is_set():
             if select.select([client], [], [], 0)[0]:
                 if not (data := client.recv(4096)):

@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from rasterbench.bench.server import VirtualServer
 
 from outside import program
+from rasterbench.bench.server import VirtualServer
 from test_uf2 import GOOD
 
 CHECKOUT = Path(__file__).parent.parent

@@ -1,5 +1,6 @@
 """`build_uf2`, on small made-up images. The layouts are those of the UF2 format and the Pico SDK."""
 
+import io
 import random
 import struct
 from collections import Counter
@@ -176,14 +177,19 @@ def test_base_image_is_never_overwritten(base):
 
 
 def test_full_disk_leaves_the_old_output(base, monkeypatch):
-    def write_half(path, content):
-        with path.open("wb") as file:
-            file.write(content[: len(content) // 2])
-        raise OSError(28, "No space left on device")
+    class FullDisk(io.FileIO):
+        def write(self, content):
+            super().write(content[: len(content) // 2])
+            raise OSError(28, "No space left on device")
 
     output = base.with_name("out.uf2")
     output.write_bytes(b"old")
-    monkeypatch.setattr(Path, "write_bytes", write_half)
+    real_open = Path.open
+    monkeypatch.setattr(
+        Path,
+        "open",
+        lambda path, mode="r", **more: FullDisk(path, "w") if mode == "wb" else real_open(path, mode, **more),
+    )
     with pytest.raises(RasterbenchError, match=r"Cannot write .*out\.uf2: No space"):
         build_uf2(base, output)
     assert output.read_bytes() == b"old"

@@ -7,13 +7,17 @@ from typing import Annotated
 import typer
 
 from rasterbench.cli.capture_options import Channel, InputRate, TimeUnit, VoltsPerUnit
+from rasterbench.cli.completion import complete_assignment
 from rasterbench.cli.settings import parse_assignments
 from rasterbench.extras import require_sim
 
 
 def simulate(
     assignments: Annotated[
-        list[str] | None, typer.Argument(metavar="KEY=VALUE", help="Settings, as for `set`.")
+        list[str] | None,
+        typer.Argument(
+            metavar="KEY=VALUE", help="Settings, as for `set`.", autocompletion=complete_assignment
+        ),
     ] = None,
     input: Annotated[Path | None, typer.Option(metavar="IN.wav", help="Play this into the input.")] = None,
     fields: Annotated[

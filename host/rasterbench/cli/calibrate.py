@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from rasterbench.cli.connection import connect
 from rasterbench.errors import RasterbenchError
 from rasterbench.extras import require_sim
 
@@ -40,7 +41,6 @@ def calibrate(
         raise RasterbenchError("--virtual makes a Pico of its own. Give --virtual or --port, not both.")
     from rasterbench.calibration import calibrate as run
     from rasterbench.calibration_view import View
-    from rasterbench.device import Device
     from rasterbench.keys import keyboard
 
     with ExitStack() as stack:
@@ -51,7 +51,7 @@ def calibrate(
             from rasterbench.bench.server import VirtualServer
 
             port = stack.enter_context(VirtualServer(0, afc=example_afc(afc or "medium"))).url
-        device = stack.enter_context(Device(port))
+        device = stack.enter_context(connect(port))
         view = View(device, picture)
         with suppress(KeyboardInterrupt), _interrupted_by_termination(), keyboard() as keys, view:
             run(device, keys, view.show)

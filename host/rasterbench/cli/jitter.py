@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from rasterbench.cli.connection import connect
 from rasterbench.errors import RasterbenchError
 from rasterbench.extras import require_sim
 
@@ -28,14 +29,13 @@ def jitter(
 
     Example: rasterbench jitter --seconds 2 -o disc.png
     """
-    from rasterbench.device import Device
     from rasterbench.files import replacing
     from rasterbench.timebase import analyse, read_timing
 
     path = _plot_path(output)
     with ExitStack() as stack:
         file = stack.enter_context(replacing(path)) if path else None
-        with Device(context.obj) as device:
+        with connect(context.obj) as device:
             timing = read_timing(device, seconds)
         found = analyse(timing)
         if file:

@@ -12,6 +12,9 @@ from .over_serial import update
 
 __all__ = ["Flashed", "flash"]
 
+_SERIAL_TIMEOUT_S = 120.0
+_RESTART_TIMEOUT_S = 15.0
+
 
 def flash(
     port: str | None = None,
@@ -20,22 +23,24 @@ def flash(
     base: PathName | None = None,
     confirm: Confirm | bool = False,
     progress: Progress | None = None,
-    timeout_s: float = 15.0,
+    timeout_s: float | None = None,
 ) -> Flashed:
     """Installs or updates the firmware, starts it, and checks that it answers.
 
     Name a `port` or a BOOTSEL `drive`, or neither for the only Pico. `base` is a stock MicroPython image
     for BOOTSEL mode; without it one is downloaded. `confirm` decides whether another program may be
     replaced: a truth value, or a function that gets the question. `progress` gets the bytes done and
-    their total. `timeout_s` limits each wait for the Pico.
+    their total. `timeout_s` limits each wait for the Pico, in place of the usual limits.
     """
     if port and (drive or base):
         raise RasterbenchError("--drive and --base are for a Pico in BOOTSEL mode, which has no --port.")
     ask = confirm if callable(confirm) else lambda _: confirm
     report = progress or (lambda done, total: None)
     if not (drive or base) and (port := _serial_port(port)):
-        return update(port, ask, report, timeout_s)
-    return copy_image(Path(drive) if drive else _only_drive(), base, ask, report, timeout_s)
+        return update(port, ask, report, timeout_s or _SERIAL_TIMEOUT_S)
+    return copy_image(
+        Path(drive) if drive else _only_drive(), base, ask, report, timeout_s or _RESTART_TIMEOUT_S
+    )
 
 
 def _serial_port(port: str | None) -> str | None:

@@ -1,6 +1,6 @@
 """Installs the firmware's files on a Pico that runs MicroPython.
 
-Each changed file is first written under another name and checked, which leaves the old program whole.
+Each file that replaces another is first written under another name and checked, so the old program stays whole.
 Then main.py goes, the files are renamed, and main.py comes back last. So wherever this is cut short, the
 Pico starts the old program, the new one or none, and another run does what is left.
 """
@@ -75,6 +75,8 @@ class _Update:
         self._present = files.entries("")
         if self._present.get(_PACKAGE):
             self._present |= files.tree(_PACKAGE)
+        # The old program does not import these, and a rename costs littlefs as much as a write.
+        self._new = wanted.keys() - self._present.keys() - {_MAIN}
 
     def run(self, confirm: Confirm, progress: Progress) -> Flashed:
         self._require_free_names()
@@ -127,8 +129,9 @@ class _Update:
         progress(done_bytes, total_bytes)
         for folder in sorted(_folders_of(self._wanted) - self._present.keys()):
             self._files.make_folder(folder)
-        for path in changed:
-            content, staged = self._wanted[path], _staged(path)
+        # Our mark goes first, so that a later run knows whose folder this is.
+        for path in sorted(changed, key=lambda path: not path.startswith(_OUR_MODULE)):
+            content, staged = self._wanted[path], path if path in self._new else _staged(path)
             if self._holds(staged, content):
                 done_bytes += len(content)
                 progress(done_bytes, total_bytes)
@@ -149,7 +152,7 @@ class _Update:
     def _abandoned(self, error: PicoError) -> RasterbenchError:
         """Gives the space back, or a full Pico could not even save its settings."""
         for path in self._our_files():
-            if path.endswith(_STAGED):
+            if path.endswith(_STAGED) or path in self._new:
                 with contextlib.suppress(PicoError):
                     self._files.remove(path)
         if str(error).endswith(("ENOSPC.", "OSError: 28.")):
@@ -164,7 +167,7 @@ class _Update:
         elif _MAIN not in changed:
             self._files.rename(_MAIN, _staged(_MAIN))
         for path in changed:
-            if path != _MAIN:
+            if path != _MAIN and path not in self._new:
                 self._files.rename(_staged(path), path)
         for path in stale:
             self._files.remove(path)

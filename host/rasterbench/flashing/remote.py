@@ -14,6 +14,7 @@ from rasterbench.transport import Transport
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _INTERRUPTS = 3
+_FIRST_ANSWER_S = 15.0  # A port that has answered once gets longer.
 
 
 class _SilentError(Exception):
@@ -72,14 +73,15 @@ class Remote:
 
     def enter(self) -> None:
         # A program may catch one Ctrl-C, or swallow the Ctrl-A behind it.
+        timeout_s = min(self._timeout_s, _FIRST_ANSWER_S)
         for _ in range(_INTERRUPTS):
-            self._port.deadline_s = time.monotonic() + self._timeout_s / _INTERRUPTS
+            self._port.deadline_s = time.monotonic() + timeout_s / _INTERRUPTS
             with contextlib.suppress(_SilentError):
                 self._mpremote.enter_raw_repl(soft_reset=False)
                 break
         else:
             raise RasterbenchError(
-                f"No MicroPython prompt on {self._transport.port} within {self._timeout_s:g} s. Check the "
+                f"No MicroPython prompt on {self._transport.port} within {timeout_s:g} s. Check the "
                 "port. If the Pico's program ignores Ctrl-C, hold BOOTSEL while you plug it in, and run "
                 "`rasterbench flash` again."
             )
