@@ -29,6 +29,9 @@ PALETTE_SIZE = const(256)
 
 _U_SCALE = 0.492111  # SMPTE 170M
 _V_SCALE = 0.877283
+# The same with 16 fraction bits, since each float takes heap.
+_U_FIXED = const(32251)
+_V_FIXED = const(57494)
 
 # Room below blanking for the deepest chroma, as a share of white, before the filter's loss.
 _FOOTROOM = 0.381
@@ -45,7 +48,7 @@ _BOOST = 1.5
 
 def rgb(red: int, green: int, blue: int) -> "Colour":
     luma = (299 * red + 587 * green + 114 * blue + 500) // 1000
-    return luma, round(_U_SCALE * (blue - luma)), round(_V_SCALE * (red - luma))
+    return luma, _U_FIXED * (blue - luma) + 32768 >> 16, _V_FIXED * (red - luma) + 32768 >> 16
 
 
 def from_bits(bits: int, level: int) -> "Colour":
@@ -143,12 +146,16 @@ class Modulator:
         along = sum(level * (pu * u + pv * v) for level, (pu, pv) in zip(best[1], self._phasors))
         return [round(level * self._chroma_step * (u * u + v * v) / along) for level in best[1]]
 
+    def _square_weights(self, u: int, v: int) -> bytes:
+        return _packed([(swing, 0) for swing in self._square_wave(u, v)])
+
+    # The functions on a pen's path stay small: over 11 locals and temporaries, a call searches the heap.
     def _solve(self, level: int, u: int, v: int, palette: int) -> bytearray:
         if palette:
             # Inverting V, on a line that starts a quarter cycle later, swaps U and V.
             u, v = v, u
         if self.six_phase and (u or v):
-            _quantise(self._codes, _packed([(swing, 0) for swing in self._square_wave(u, v)]), level, 1, 0)
+            _quantise(self._codes, self._square_weights(u, v), level, 1, 0)
         else:
             _quantise(self._codes, self._weights, level, u, v)
         return self._codes
@@ -183,6 +190,11 @@ class Palette:
         self._count += 1
         return self._count - 1
 
+    def _store_colour(self, pen: int, colour: "Colour") -> None:
+        self._store(pen, self.modulator.codes(colour, 0), 0)
+        if self.modulator.palettes > 1:
+            self._store(pen, self.modulator.codes(colour, 1), 1)
+
     def own_pen(self, codes: "Codes") -> int:
         """A pen that no colour shares, for a picture that does not follow the subcarrier."""
         pen = self._next_pen()
@@ -196,8 +208,7 @@ class Palette:
         pen = self._pens.get(key)
         if pen is None:
             pen = self._pens[key] = self._next_pen()
-            for palette in range(self.modulator.palettes):
-                self._store(pen, self.modulator.codes(colour, palette), palette)
+            self._store_colour(pen, colour)
         return pen
 
     def pen(self, colour: "Colour") -> int:

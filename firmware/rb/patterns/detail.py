@@ -55,7 +55,7 @@ def palette(canvas: "Canvas") -> None:
     slant = memoryview(bytes(pens) * (2 + canvas.width // PALETTE_SIZE + canvas.height // PALETTE_SIZE))
     step = -(-canvas.height // canvas.most_rows)
     for line in range(0, canvas.height, step):
-        canvas.band(line, min(line + step, canvas.height))[:] = slant[line : line + canvas.width]
+        canvas.band(line, line + step)[:] = slant[line : line + canvas.width]
 
 
 def moire_gain(canvas: "Canvas") -> None:

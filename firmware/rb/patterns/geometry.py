@@ -79,7 +79,7 @@ def circles(canvas: "Canvas") -> None:
 
 
 def overscan(canvas: "Canvas") -> None:
-    """At each edge, a tick for each 1 % of the picture. They grow inwards, and 5 and 10 have boxes."""
+    """At each edge, a tick for each 1 % of the picture. Boxes mark 0, 5 and 10."""
     sketch, white, black = Sketch(canvas, BLACK), canvas.pen(WHITE), canvas.pen(BLACK)
     width, height = canvas.width, canvas.height
     for percent in (0, 5, 10):

@@ -78,14 +78,15 @@ class Sketch:
         canvas = self._canvas
         pixels_a_line = canvas.width * 3 / (canvas.height * 4)
         outer_squared, inner_squared = radius_lines * radius_lines, (radius_lines - 1) * (radius_lines - 1)
-        for line in range(max(round(y - radius_lines), 0), min(round(y + radius_lines), self._lines)):
+        top = max(round(y - radius_lines), 0)
+        self._part_above(top)
+        for line in range(top, min(round(y + radius_lines), self._lines)):
             down = line + 0.5 - y
             down *= down
             reach = math.sqrt(max(outer_squared - down, 0)) * pixels_a_line
             left, right = round(x - reach), round(x + reach)
             hole = math.sqrt(max(inner_squared - down, 0)) * pixels_a_line
             stroke = max(round(reach - hole), STROKE_PIXELS) if hole else right - left
-            self._part_above(line)
             self._part_above(line + 1)
             row = canvas.row(canvas.line_rows[line])
             if inside is not None:
