@@ -1,10 +1,13 @@
-"""Sleeping through delays, stalls and loops changes nothing that can be seen."""
+"""Sleeping, running ahead and taking shortcuts change nothing that can be seen."""
 
 import random
+from functools import partial
 
 import numpy as np
 import pytest
 
+from rasterbench.bench.chip import Chip
+from rasterbench.bench.rig import Rig
 from test_chip_differential import is_exec, random_word
 from test_chip_support import (
     ADDR,
@@ -44,6 +47,8 @@ LOOPS = [
     "out y, 9; a:; jmp pin b; jmp c; b:; jmp y-- a; c:; in y, 32",
     "a:; jmp pin a",
     "mov exec, null",
+    "a:; pull ifempty; in x, 1; in osr, 8; out null, 8; in y, 21; jmp x-- a",
+    "out pins, 3; out pins, 3; out y, 2; in y, 2; push iffull; mov x, ::isr",
 ]
 LOOP_WORDS = [assemble(source) for source in LOOPS]
 
@@ -177,6 +182,18 @@ def test_a_busy_chip_behaves_alike_with_and_without_skipping(first_seed):
         assert len(stepped[-1]) > 50
         for ours, reference in zip(skipped, stepped, strict=True):
             assert ours == reference, f"seed {seed}"
+
+
+@pytest.mark.parametrize("standard", ["ntsc", "pal"])
+def test_the_shipped_signal_is_alike_with_and_without_skipping(standard, monkeypatch):
+    def field(skipping):
+        monkeypatch.setattr("rasterbench.bench.pico.pico.Chip", partial(Chip, skipping=skipping))
+        with Rig({"standard": standard, "pattern": "palette"}) as rig:
+            return [(trace.times_s, trace.levels) for trace in rig.traces(1.2 * rig.field_s)]
+
+    skipped, stepped = field(True), field(False)
+    assert sum(len(levels) for _, levels in stepped) > 200_000
+    np.testing.assert_equal(skipped, stepped)
 
 
 def test_a_full_32_bit_count_takes_exactly_that_long():

@@ -1,24 +1,28 @@
 """When each actor next has something to do, and how a sleeping state machine is woken.
 
 Waking a machine early is always harmless: it finds that it is still in its delay, or still stalled.
+The wheel indexes the agenda by clock, for the event loop. Marks that go out of date are left on it.
 """
 
+from rasterbench.bench.chip import ahead
 from rasterbench.bench.chip.decode import X_DECREMENT, Y_DECREMENT
 from rasterbench.bench.chip.jit import compiled, inlined
-from rasterbench.bench.chip.state import FROM_BUS, NEVER, TICK_BITS, Record
+from rasterbench.bench.chip.state import FROM_BUS, NEVER, TICK_BITS, WHEEL_SLOTS, Record
 
 
 @inlined
 def wake_at(chip: Record, actor: int, clock: int) -> None:
     chip.agenda[actor & 15] = clock
+    chip.wheel[clock & WHEEL_SLOTS - 1] |= 1 << actor
 
 
 @inlined
 def wake_by(chip: Record, actor: int, clock: int) -> None:
-    chip.agenda[actor] = min(chip.agenda[actor], clock)
+    if clock < chip.agenda[actor]:
+        wake_at(chip, actor, clock)
 
 
-@inlined
+@compiled
 def pause(chip: Record) -> None:
     """Leaves the event loop after this clock, to look at the interrupt lines and the trace."""
     chip.pause = chip.now + 1
@@ -30,12 +34,17 @@ def seconds_at(chip: Record, clock: int) -> float:
     return seconds
 
 
+@compiled
+def _to_next_tick(machine: Record, tick: int) -> int:
+    return int((machine.due - tick) % machine.divider)
+
+
 @inlined
 def tick_after(machine: Record, clock: int) -> int:
     """The first tick of the machine's divider in a later clock (3.5.5)."""
     tick = clock + 1 << TICK_BITS
     if machine.divider != 1 << TICK_BITS:
-        tick += (machine.due - tick) % machine.divider
+        tick += _to_next_tick(machine, tick)
     return tick
 
 
@@ -63,6 +72,8 @@ def rouse(chip: Record, machine: Record) -> None:
         return  # it has yet to run in this clock
     if machine.loop_turns:
         leave_loop(machine, chip.now)
+    elif machine.ahead_to >> TICK_BITS > chip.now:
+        ahead.rewind(machine, chip.now)
     tick = tick_after(machine, chip.now)
     machine.due = max(machine.due, tick)
     if machine.origin == FROM_BUS:

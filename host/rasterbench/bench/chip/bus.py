@@ -2,7 +2,7 @@
 
 from rasterbench.bench.chip import dma_registers, faults, fifo, gpio_registers, pio_registers, pwm
 from rasterbench.bench.chip.agenda import pause, seconds_at
-from rasterbench.bench.chip.bits import UNKNOWN, field
+from rasterbench.bench.chip.bits import PLAIN, UNKNOWN, field
 from rasterbench.bench.chip.jit import bytes_at, compiled, halfwords_at, inlined, words_at
 from rasterbench.bench.chip.state import PAGE_BITS, SRAM_BASE, SRAM_END, WORD, Record
 
@@ -18,9 +18,10 @@ SIO = 0xD0000000
 # 2.14.3
 RESET_DMA, RESET_IO_BANK0, RESET_PADS_BANK0 = 1 << 2, 1 << 5, 1 << 8
 RESET_PIO0, RESET_PIO1, RESET_PWM = 1 << 10, 1 << 11, 1 << 14
+_RESET_PIOS = RESET_PIO0 | RESET_PIO1
 
 BLOCK_MASK = ~0x3FFF
-_ANY_FIFO = ~(PIO0 ^ PIO1 | 0x300C)
+_ANY_FIFO = WORD & ~(PIO0 ^ PIO1 | 0x300C)
 _TIMERAWH, _TIMERAWL = 0x24, 0x28
 
 
@@ -47,7 +48,7 @@ def _is_in_reset(chip: Record, address: int) -> bool:
     return bool(chip.in_reset & (bit | RESET_PADS_BANK0 * (base == PADS_BANK0)))
 
 
-@inlined
+@compiled
 def _accepts(chip: Record, master: int, address: int, size: int) -> bool:
     if address & size - 1:
         fault = faults.UNALIGNED
@@ -118,9 +119,8 @@ def _write_register(chip: Record, master: int, address: int, value: int) -> bool
     return known
 
 
-@inlined
-def read(chip: Record, master: int, address: int, size: int) -> int:
-    """Reads `size` bytes, or gives UNKNOWN after a fault."""
+@compiled
+def _read_any(chip: Record, master: int, address: int, size: int) -> int:
     if not _accepts(chip, master, address, size):
         return UNKNOWN
     if is_sram(address):
@@ -136,8 +136,18 @@ def read(chip: Record, master: int, address: int, size: int) -> int:
 
 
 @inlined
-def write(chip: Record, master: int, address: int, size: int, value: int) -> bool:
-    """Writes `size` bytes, or gives False after a fault."""
+def read(chip: Record, master: int, address: int, size: int) -> int:
+    """Reads `size` bytes, or gives UNKNOWN after a fault. Words from buffers and FIFOs take a short way."""
+    if size == 4:
+        if address & _ANY_FIFO == PIO0 + pio_registers.RXF0 and not chip.in_reset & _RESET_PIOS:
+            return fifo.get(chip, _fifo_owner(chip, address))
+        if is_sram(address) and not address & 3 and address + 4 <= page_of(chip, address).end:
+            return int(words_at(address + page_of(chip, address).to_host)[0] & WORD)
+    return _read_any(chip, master, address, size)
+
+
+@compiled
+def _write_any(chip: Record, master: int, address: int, size: int, value: int) -> bool:
     if not _accepts(chip, master, address, size):
         return False
     if is_sram(address):
@@ -158,3 +168,16 @@ def write(chip: Record, master: int, address: int, size: int, value: int) -> boo
     else:
         return _write_register(chip, master, address & ~3, value)
     return True
+
+
+@inlined
+def write(chip: Record, master: int, address: int, size: int, value: int) -> bool:
+    """Writes `size` bytes, or gives False after a fault. Words to FIFOs and channels take a short way."""
+    if size == 4 and not chip.in_reset & (_RESET_PIOS | RESET_DMA):
+        if address & _ANY_FIFO == PIO0 + pio_registers.TXF0:
+            fifo.put(chip, _fifo_owner(chip, address), value)
+            return True
+        if DMA <= address < DMA + dma_registers.CHANNELS_END and not address & 3:
+            dma_registers.write_channel(chip, address & 0xFFC, value, PLAIN)
+            return True
+    return _write_any(chip, master, address, size, value)

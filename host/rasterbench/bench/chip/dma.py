@@ -4,8 +4,8 @@ from rasterbench.bench.chip import bus, dreq, faults
 from rasterbench.bench.chip import dma_registers as registers
 from rasterbench.bench.chip.agenda import wake_at
 from rasterbench.bench.chip.bits import UNKNOWN, field, swap_bytes
-from rasterbench.bench.chip.jit import inlined, lowest_bit
-from rasterbench.bench.chip.state import CHANNELS, DMA, NEVER, PIPELINE_SLOTS, WORD, Record
+from rasterbench.bench.chip.jit import compiled, inlined, lowest_bit
+from rasterbench.bench.chip.state import DMA, NEVER, NO_CHANNEL, PIPELINE_SLOTS, WORD, Record
 
 MAX_EXTRA_CLOCKS = PIPELINE_SLOTS - dreq.READ_TO_WRITE_CLOCKS - 1
 
@@ -26,33 +26,36 @@ def _arbitrate(dma: Record, ready: int) -> int:
     return number
 
 
-@inlined
-def _advance(chip: Record, channel: Record, address: int, size: int, ring_bits: int) -> int:
+@compiled
+def _round_ring(chip: Record, channel: Record, address: int, step: int) -> int:
     """The address after this one, or UNKNOWN for a ring that would leave its buffer."""
-    if not ring_bits:
-        return address + size & WORD
-    mask = (1 << ring_bits) - 1
+    if not step:
+        return address
+    mask = (1 << field(channel.ctrl, 6, 4)) - 1
     window = address & ~mask
     if bus.is_sram(address):
         page = bus.page_of(chip, address)
         if page.end and (window < page.start or window + mask >= page.end):
             faults.refuse(chip, faults.MISALIGNED_RING, channel.number, window)
             return UNKNOWN
-    return window | address + size & mask
+    return window | address + step & mask
+
+
+@compiled
+def _swapped(data: int, size: int) -> int:
+    return swap_bytes(data) >> 32 - 8 * size
 
 
 @inlined
 def _issue(chip: Record, channel: Record) -> None:
-    dma, ctrl = chip.dma, channel.ctrl
-    size = 1 << field(ctrl, 2, 2)
+    dma, ctrl, size = chip.dma, channel.ctrl, channel.size
     source, destination = channel.read_address, channel.write_address
-    ring_bits = field(ctrl, 6, 4)
-    write_ring_bits = ring_bits if ctrl & registers.RING_ON_WRITE else 0
-    next_source, next_destination = source, destination
-    if ctrl & registers.INCR_READ:
-        next_source = _advance(chip, channel, source, size, ring_bits - write_ring_bits)
-    if ctrl & registers.INCR_WRITE:
-        next_destination = _advance(chip, channel, destination, size, write_ring_bits)
+    next_source, next_destination = source + channel.read_step & WORD, destination + channel.write_step & WORD
+    if ctrl & registers.RING_SIZE:
+        if ctrl & registers.RING_ON_WRITE:
+            next_destination = _round_ring(chip, channel, destination, channel.write_step)
+        else:
+            next_source = _round_ring(chip, channel, source, channel.read_step)
     data = bus.read(chip, channel.number, source, size)
     if data | next_source | next_destination == UNKNOWN:
         registers.abort(chip, channel)
@@ -60,11 +63,12 @@ def _issue(chip: Record, channel: Record) -> None:
 
     transfer = dma.pipeline[dma.issued & PIPELINE_SLOTS - 1]
     dma.issued += 1
+    dma.pipeline[dma.issued & PIPELINE_SLOTS - 1].lands = NEVER
     transfer.lands = chip.now + dreq.READ_TO_WRITE_CLOCKS + dma.extra_clocks
     transfer.channel = channel.number
     transfer.address = destination
     transfer.size = size
-    transfer.data = swap_bytes(data) >> 32 - 8 * size if ctrl & registers.BSWAP else data
+    transfer.data = _swapped(data, size) if ctrl & registers.BSWAP else data
 
     channel.read_address, channel.write_address = next_source, next_destination
     channel.unread -= 1
@@ -76,19 +80,18 @@ def _issue(chip: Record, channel: Record) -> None:
 
 @inlined
 def _complete(chip: Record, channel: Record) -> None:
-    aborted = field(chip.dma.aborting, channel.number, 1)
+    aborted = chip.dma.aborting & channel.bit
     registers.release(chip, channel)
     # Erratum RP2040-E13: transfers that outlive an abort still raise the interrupt.
     if not channel.ctrl & registers.IRQ_QUIET:
         registers.interrupt(chip, channel)
-    successor = field(channel.ctrl, 11, 4)
-    if successor != channel.number and successor < CHANNELS and not aborted:
-        registers.trigger(chip, chip.dma.channels[successor])
+    if channel.successor != NO_CHANNEL and not aborted:
+        registers.trigger(chip, chip.dma.channels[channel.successor & 15])
 
 
 @inlined
 def _land(chip: Record, transfer: Record) -> None:
-    channel = chip.dma.channels[transfer.channel & 15]
+    channel = chip.dma.channels[transfer.channel]
     chip.dma.landed += 1
     if not bus.write(chip, channel.number, transfer.address, transfer.size, transfer.data):
         registers.abort(chip, channel)
@@ -98,8 +101,9 @@ def _land(chip: Record, transfer: Record) -> None:
 
 
 @inlined
-def _next_landing(dma: Record) -> int:
-    return NEVER if dma.landed == dma.issued else int(dma.pipeline[dma.landed & PIPELINE_SLOTS - 1].lands)
+def _oldest_transfer(dma: Record) -> Record:
+    """With none in flight, one that never lands."""
+    return dma.pipeline[dma.landed & PIPELINE_SLOTS - 1]
 
 
 @inlined
@@ -110,7 +114,7 @@ def _ready_channels(dma: Record, clock: int) -> tuple[int, int]:
     while requesting:
         channel = dma.channels[lowest_bit(requesting)]
         if channel.ready <= clock:
-            ready |= requesting & -requesting
+            ready |= channel.bit
         else:
             later = min(later, channel.ready)
         requesting &= requesting - 1
@@ -120,11 +124,13 @@ def _ready_channels(dma: Record, clock: int) -> tuple[int, int]:
 @inlined
 def step(chip: Record) -> None:
     dma = chip.dma
-    if _next_landing(dma) <= chip.now:
-        _land(chip, dma.pipeline[dma.landed & PIPELINE_SLOTS - 1])
-    ready, later = _ready_channels(dma, chip.now)
-    if ready:
-        _issue(chip, dma.channels[_arbitrate(dma, ready) & 15])
+    if _oldest_transfer(dma).lands <= chip.now:
+        _land(chip, _oldest_transfer(dma))
+    later = NEVER
+    if dma.requesting:
         ready, later = _ready_channels(dma, chip.now)
-    sleeps = chip.skipping and not ready
-    wake_at(chip, DMA, min(later, _next_landing(dma)) if sleeps else chip.now + 1)
+        if ready:
+            _issue(chip, dma.channels[_arbitrate(dma, ready) & 15])
+            if ready & dma.requesting:
+                later = chip.now + 1
+    wake_at(chip, DMA, min(later, _oldest_transfer(dma).lands) if chip.skipping else chip.now + 1)

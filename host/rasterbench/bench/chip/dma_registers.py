@@ -4,7 +4,7 @@ from rasterbench.bench.chip import dreq, faults
 from rasterbench.bench.chip.agenda import pause
 from rasterbench.bench.chip.bits import UNKNOWN, field, merged
 from rasterbench.bench.chip.jit import compiled, inlined
-from rasterbench.bench.chip.state import CHANNELS, PIPELINE_SLOTS, SLICES, Record
+from rasterbench.bench.chip.state import CHANNELS, NO_CHANNEL, PIPELINE_SLOTS, SLICES, Record
 
 CHANNEL_BYTES = 0x40
 CHANNELS_END = CHANNELS * CHANNEL_BYTES
@@ -24,15 +24,16 @@ _LAYOUT = sum(register << 2 * place for place, register in enumerate(sum(_ALIAS_
 
 # CTRL
 ENABLE, INCR_READ, INCR_WRITE, RING_ON_WRITE = 1, 1 << 4, 1 << 5, 1 << 10
-IRQ_QUIET, BSWAP = 1 << 21, 1 << 22
+RING_SIZE, IRQ_QUIET, BSWAP = 15 << 6, 1 << 21, 1 << 22
 _CTRL_BITS = 0xFFFFFF
+_RESERVED_SIZE = 8
 
 
 @inlined
 def interrupt(chip: Record, channel: Record) -> None:
     dma = chip.dma
-    dma.intr |= 1 << channel.number
-    if (dma.inte[0] | dma.inte[1]) >> channel.number & 1:
+    dma.intr |= channel.bit
+    if (dma.inte[0] | dma.inte[1]) & channel.bit:
         pause(chip)
 
 
@@ -42,29 +43,45 @@ def interrupt_status(dma: Record, line: int) -> int:
 
 
 @inlined
-def _is_busy(chip: Record, channel: Record) -> int:
-    return field(chip.dma.busy, channel.number, 1)
+def _is_busy(chip: Record, channel: Record) -> bool:
+    return bool(chip.dma.busy & channel.bit)
+
+
+@inlined
+def _is_unknown(request: int) -> bool:
+    return dreq.PIO_REQUESTS <= request < dreq.PWM_WRAP0 or dreq.PWM_WRAP0 + SLICES <= request < dreq.TIMER0
+
+
+@inlined
+def _check_request(chip: Record, channel: Record) -> None:
+    if _is_unknown(channel.chosen_request):
+        faults.refuse(chip, faults.UNKNOWN_REQUEST, channel.number, channel.chosen_request)
 
 
 @inlined
 def _connect(chip: Record, channel: Record) -> None:
-    request = field(channel.ctrl, 15, 6)
-    if dreq.PIO_REQUESTS <= request < dreq.PWM_WRAP0 or dreq.PWM_WRAP0 + SLICES <= request < dreq.TIMER0:
-        faults.refuse(chip, faults.UNKNOWN_REQUEST, channel.number, request)
-    dreq.handshake(chip, channel, request)
+    dreq.handshake(chip, channel, channel.chosen_request & 63)
     dreq.review(chip, channel)
+
+
+@compiled
+def _check_start(chip: Record, channel: Record) -> bool:
+    if channel.size == _RESERVED_SIZE:
+        faults.refuse(chip, faults.RESERVED_SIZE, channel.number, channel.ctrl)
+    elif not channel.reload:
+        faults.refuse(chip, faults.ZERO_COUNT, channel.number, channel.read_address)
+    else:
+        _check_request(chip, channel)
+        return True
+    return False
 
 
 @inlined
 def trigger(chip: Record, channel: Record) -> None:
     if not channel.ctrl & ENABLE or _is_busy(chip, channel):
         return
-    if field(channel.ctrl, 2, 2) == 3:
-        faults.refuse(chip, faults.RESERVED_SIZE, channel.number, channel.ctrl)
-    elif not channel.reload:
-        faults.refuse(chip, faults.ZERO_COUNT, channel.number, channel.read_address)
-    else:
-        chip.dma.busy |= 1 << channel.number
+    if (channel.startable and channel.reload) or _check_start(chip, channel):
+        chip.dma.busy |= channel.bit
         channel.unread = channel.reload
         channel.earliest = chip.now + dreq.TRIGGER_TO_READ_CLOCKS
         _connect(chip, channel)
@@ -72,8 +89,8 @@ def trigger(chip: Record, channel: Record) -> None:
 
 @inlined
 def release(chip: Record, channel: Record) -> None:
-    chip.dma.busy &= ~(1 << channel.number)
-    chip.dma.aborting &= ~(1 << channel.number)
+    chip.dma.busy &= ~channel.bit
+    chip.dma.aborting &= ~channel.bit
     dreq.hang_up(chip, channel)
 
 
@@ -81,9 +98,9 @@ def release(chip: Record, channel: Record) -> None:
 def abort(chip: Record, channel: Record) -> None:
     """2.5.5.3: transfers in flight cannot be revoked."""
     channel.unread = 0
-    chip.dma.requesting &= ~(1 << channel.number)
+    chip.dma.requesting &= ~channel.bit
     if channel.in_flight:
-        chip.dma.aborting |= 1 << channel.number
+        chip.dma.aborting |= channel.bit
     else:
         release(chip, channel)
 
@@ -92,15 +109,28 @@ def abort(chip: Record, channel: Record) -> None:
 def _reconnect(chip: Record, channel: Record) -> None:
     if _is_busy(chip, channel):
         dreq.hang_up(chip, channel)
+        _check_request(chip, channel)
         _connect(chip, channel)
+
+
+@inlined
+def _unpack_ctrl(channel: Record, ctrl: int) -> None:
+    channel.ctrl = ctrl & _CTRL_BITS
+    channel.size = 1 << field(ctrl, 2, 2)
+    channel.read_step = channel.size if ctrl & INCR_READ else 0
+    channel.write_step = channel.size if ctrl & INCR_WRITE else 0
+    successor = field(ctrl, 11, 4)
+    channel.successor = successor if successor != channel.number and successor < CHANNELS else NO_CHANNEL
+    channel.chosen_request = field(ctrl, 15, 6)
+    channel.startable = channel.size != _RESERVED_SIZE and not _is_unknown(channel.chosen_request)
 
 
 @compiled
 def _write_ctrl(chip: Record, channel: Record, ctrl: int) -> None:
-    channel.ctrl = ctrl & _CTRL_BITS
-    others = chip.dma.high_priority & ~(1 << channel.number)
+    _unpack_ctrl(channel, ctrl)
+    others = chip.dma.high_priority & ~channel.bit
     chip.dma.high_priority = others | field(ctrl, 1, 1) << channel.number
-    if field(ctrl, 15, 6) != channel.request:
+    if channel.chosen_request != channel.request:
         _reconnect(chip, channel)
     dreq.review(chip, channel)
 
@@ -179,7 +209,7 @@ def _read_channel(chip: Record, offset: int) -> int:
         return _next_write_address(chip.dma, channel)
     if register == _COUNT:
         return int(channel.unread + channel.in_flight)
-    return int(channel.ctrl | _is_busy(chip, channel) << 24)
+    return int(channel.ctrl | int(_is_busy(chip, channel)) << 24)
 
 
 @inlined

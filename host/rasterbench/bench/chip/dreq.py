@@ -23,15 +23,15 @@ def review(chip: Record, channel: Record) -> None:
     """Works out whether a channel wants the bus, and from when."""
     dma = chip.dma
     if not (channel.unread and channel.credits and channel.ctrl & 1):
-        dma.requesting &= ~(1 << channel.number)
+        dma.requesting &= ~channel.bit
         return
     ready = channel.earliest
     if channel.credits <= REQUEST_TO_READ_CLOCKS:  # with more, the oldest has arrived
-        request = dma.requests[channel.request & 63]
+        request = dma.requests[channel.request]
         oldest = request.pulse_clocks[request.pulses - channel.credits & 3]
         ready = max(ready, oldest + REQUEST_TO_READ_CLOCKS)
     channel.ready = ready
-    dma.requesting |= 1 << channel.number
+    dma.requesting |= channel.bit
     wake_by(chip, DMA, max(ready, chip.now + 1))
 
 
@@ -51,7 +51,7 @@ def pulse(chip: Record, number: int) -> None:
 
 @inlined
 def hang_up(chip: Record, channel: Record) -> None:
-    chip.dma.requests[channel.request & 63].listeners &= ~(1 << channel.number)
+    chip.dma.requests[channel.request].listeners &= ~channel.bit
     channel.credits = 0
 
 
@@ -59,7 +59,7 @@ def hang_up(chip: Record, channel: Record) -> None:
 def handshake(chip: Record, channel: Record, number: int) -> None:
     """Connects a channel to a request. A FIFO starts it off with what it has to offer."""
     channel.request = number
-    chip.dma.requests[number].listeners |= 1 << channel.number
+    chip.dma.requests[number].listeners |= channel.bit
     if number == UNPACED:
         channel.credits = MAX_CREDITS
     elif number < PIO_REQUESTS:
@@ -70,7 +70,7 @@ def handshake(chip: Record, channel: Record, number: int) -> None:
         wake_timers(chip)
 
 
-@inlined
+@compiled
 def wake_timers(chip: Record) -> None:
     chip.dma.timers_wake = chip.now + 1
     wake_by(chip, PERIPHERY, chip.now + 1)

@@ -1,6 +1,6 @@
 """What the model refuses. Compiled code leaves a note in the record, and Python raises it."""
 
-from rasterbench.bench.chip.jit import inlined
+from rasterbench.bench.chip.jit import compiled
 from rasterbench.bench.chip.state import Record
 from rasterbench.errors import RasterbenchError
 
@@ -42,7 +42,7 @@ _MESSAGES = {
 }
 
 
-@inlined
+@compiled
 def refuse(chip: Record, fault: int, culprit: int, detail: int) -> None:
     """Ends the run after this clock. The first fault is the one reported."""
     if not chip.fault:

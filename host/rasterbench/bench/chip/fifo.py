@@ -11,7 +11,7 @@ RXSTALL, RXUNDER, TXOVER, TXSTALL = 1, 1 << 8, 1 << 16, 1 << 24
 
 @inlined
 def flag(chip: Record, machine: Record, bit: int) -> None:
-    chip.blocks[machine.number >> 2 & 1].fdebug |= bit << (machine.number & 3)
+    chip.blocks[machine.block].fdebug |= bit << (machine.number & 3)
 
 
 @inlined
@@ -53,7 +53,7 @@ def pull_osr(chip: Record, machine: Record) -> None:
 
 @inlined
 def wants_refill(machine: Record) -> bool:
-    return bool(machine.autopull and machine.osr_count >= machine.pull_threshold)
+    return bool(machine.osr_count >= machine.autopull_count)
 
 
 @inlined

@@ -1,9 +1,9 @@
 """What each PIO instruction does (3.4). Those that can stall return the cause, and then run again."""
 
+from rasterbench.bench.chip import datapath, faults, fifo, pads
 from rasterbench.bench.chip import decode as isa
-from rasterbench.bench.chip import faults, fifo, pads
 from rasterbench.bench.chip.agenda import pause, rouse
-from rasterbench.bench.chip.bits import field, reverse, rotate_left
+from rasterbench.bench.chip.bits import field, rotate_left
 from rasterbench.bench.chip.jit import compiled, inlined
 from rasterbench.bench.chip.state import (
     FROM_EXEC,
@@ -20,7 +20,7 @@ from rasterbench.bench.chip.state import (
 
 @inlined
 def block_of(chip: Record, machine: Record) -> Record:
-    return chip.blocks[machine.number >> 2 & 1]
+    return chip.blocks[machine.block]
 
 
 @inlined
@@ -51,12 +51,8 @@ def _store(chip: Record, machine: Record, destination: int, value: int) -> None:
     """The destinations that OUT and MOV encode alike."""
     if destination == isa.PINS:
         _drive(chip, machine, machine.out_pins, rotate_left(value, machine.out_base), 0)
-    elif destination == isa.X:
-        machine.x = value
-    elif destination == isa.Y:
-        machine.y = value
-    elif destination == isa.PC:
-        machine.pc = value & 31
+    else:
+        datapath.store(machine, destination, value)
 
 
 @inlined
@@ -67,21 +63,12 @@ def _latch(machine: Record, value: int) -> None:
 
 @inlined
 def _load(chip: Record, machine: Record, source: int) -> int:
-    value = 0
-    if source == isa.X:
-        value = machine.x
-    elif source == isa.Y:
-        value = machine.y
-    elif source == isa.OSR:
-        value = machine.osr
-    elif source == isa.ISR:
-        value = machine.isr
-    elif source == isa.PINS:
-        value = rotate_left(pads.seen_by(chip, block_of(chip, machine)), -machine.in_base & 31)
-    elif source == isa.STATUS:
+    if source == isa.PINS:
+        return rotate_left(pads.seen_by(chip, block_of(chip, machine)), -machine.in_base & 31)
+    if source == isa.STATUS:
         level = machine.rx.level if field(machine.execctrl, 4, 1) else machine.tx.level
-        value = WORD if level < field(machine.execctrl, 0, 4) else 0
-    return value
+        return WORD if level < field(machine.execctrl, 0, 4) else 0
+    return datapath.load(machine, source)
 
 
 @inlined
@@ -91,25 +78,9 @@ def pin_level(chip: Record, machine: Record, pin: int) -> int:
 
 @inlined
 def _jump(chip: Record, machine: Record, instruction: Record) -> None:
-    condition = instruction.selector
-    taken = True
-    if condition == isa.X_DECREMENT:
-        taken = machine.x != 0
-        machine.x = machine.x - 1 & WORD
-    elif condition == isa.Y_DECREMENT:
-        taken = machine.y != 0
-        machine.y = machine.y - 1 & WORD
-    elif condition == isa.X_ZERO:
-        taken = machine.x == 0
-    elif condition == isa.Y_ZERO:
-        taken = machine.y == 0
-    elif condition == isa.X_NOT_Y:
-        taken = machine.x != machine.y
-    elif condition == isa.PIN_HIGH:
-        taken = pin_level(chip, machine, machine.jump_pin) != 0
-    elif condition == isa.OSR_NOT_EMPTY:
-        taken = machine.osr_count < machine.pull_threshold
-    if taken:
+    if instruction.selector != isa.PIN_HIGH:
+        datapath.jump(machine, instruction)
+    elif pin_level(chip, machine, machine.jump_pin):
         machine.pc = instruction.operand
 
 
@@ -181,19 +152,12 @@ def _irq(chip: Record, machine: Record, instruction: Record) -> int:
 
 
 @inlined
-def _in(chip: Record, machine: Record, instruction: Record) -> int:
-    bits = instruction.operand
-    count = min(machine.isr_count + bits, 32)
-    pushes = machine.autopush != 0 and count >= machine.push_threshold
+def shift_in_and_push(chip: Record, machine: Record, instruction: Record, value: int) -> int:
+    pushes = machine.isr_count + instruction.operand >= machine.autopush_count
     if pushes and fifo.is_full(machine.rx):
         fifo.flag(chip, machine, fifo.RXSTALL)
         return RX_FULL
-    data = _load(chip, machine, instruction.selector) & instruction.mask
-    if machine.in_right:
-        machine.isr = machine.isr >> bits | data << 32 - bits
-    else:
-        machine.isr = machine.isr << bits & WORD | data
-    machine.isr_count = count
+    datapath.shift_in(machine, instruction, value)
     if pushes:
         fifo.push_isr(chip, machine)
     return NOTHING
@@ -206,15 +170,7 @@ def _out(chip: Record, machine: Record, instruction: Record) -> int:
             return REFILL  # 3.5.4.2: it cannot fill the OSR and shift from it in one tick
         fifo.flag(chip, machine, fifo.TXSTALL)
         return TX_EMPTY
-    bits = instruction.operand
-    if machine.out_right:
-        data = machine.osr & instruction.mask
-        machine.osr >>= bits
-    else:
-        data = machine.osr >> 32 - bits
-        machine.osr = machine.osr << bits & WORD
-    machine.osr_count = min(machine.osr_count + bits, 32)
-
+    data = datapath.shift_out(machine, instruction)
     destination = instruction.selector
     if machine.out_enable_bit & ~data and destination & 3 == isa.PINS:  # or PINDIRS
         machine.sticky_pins = 0
@@ -222,7 +178,7 @@ def _out(chip: Record, machine: Record, instruction: Record) -> int:
         _drive(chip, machine, machine.out_pins, rotate_left(data, machine.out_base), 1)
     elif destination == isa.ISR:
         machine.isr = data
-        machine.isr_count = bits
+        machine.isr_count = instruction.operand
     elif destination == isa.OUT_EXEC:
         _latch(machine, data)
     else:
@@ -263,11 +219,7 @@ def _pull(chip: Record, machine: Record, instruction: Record) -> int:
 
 @inlined
 def _move(chip: Record, machine: Record, instruction: Record) -> None:
-    value = _load(chip, machine, instruction.operand & 7)
-    if instruction.operand >> 3 == isa.INVERT:
-        value ^= WORD
-    elif instruction.operand >> 3 == isa.REVERSE:
-        value = reverse(value)
+    value = datapath.transformed(instruction, _load(chip, machine, instruction.operand & 7))
     if instruction.selector == isa.ISR:
         machine.isr = value
         machine.isr_count = 0
@@ -282,10 +234,8 @@ def _move(chip: Record, machine: Record, instruction: Record) -> None:
 
 @inlined
 def _set(chip: Record, machine: Record, instruction: Record) -> None:
-    if instruction.selector == isa.X:
-        machine.x = instruction.operand
-    elif instruction.selector == isa.Y:
-        machine.y = instruction.operand
+    if instruction.selector in (isa.X, isa.Y):
+        datapath.store(machine, instruction.selector, instruction.operand)
     else:
         levels = rotate_left(instruction.operand, machine.set_base)
         _drive(chip, machine, machine.set_pins, levels, instruction.selector & isa.PINDIRS)
@@ -297,7 +247,7 @@ def execute(chip: Record, machine: Record, instruction: Record) -> int:
     if operation == isa.OUT:
         return _out(chip, machine, instruction)
     if operation == isa.IN:
-        return _in(chip, machine, instruction)
+        return shift_in_and_push(chip, machine, instruction, _load(chip, machine, instruction.selector))
     if operation == isa.PULL:
         return _pull(chip, machine, instruction)
     if operation == isa.PUSH:

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
+from llvmlite.binding import Linkage
 from numba import from_dtype, njit, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
@@ -35,6 +36,14 @@ class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
     def codegen(self) -> Any:
         return SimpleNamespace(set_env=lambda *_: None)
 
+    def add_ir_module(self, module: Any) -> None:
+        # LLVM then lays out the paths that call nothing as straight lines, and keeps the registers for them.
+        for function in module.functions:
+            if not function.is_declaration and "alwaysinline" not in function.attributes:
+                function.attributes.add("cold")
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -42,15 +51,29 @@ class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class _LinkOnlyCompiler(Compiler):  # type: ignore[misc]
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "chip")
+class _WholeProgramLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Hides all that an entry point links in, so that LLVM can drop Numba's way of passing up exceptions."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+def _compiler(library: type) -> type:
+    class WithLibrary(Compiler):  # type: ignore[misc]
+        def __init__(self, *arguments: Any) -> None:
+            super().__init__(*arguments)
+            self.state.library = library(self.state.targetctx.codegen(), "chip")
+            self.state.library.enable_object_caching()
+
+    return WithLibrary
 
 
 def _internal(function: Function, inline: bool) -> Function:
-    options = {"forceinline": inline, "no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
-    dispatcher = njit(**_OPTIONS, **options)(function)
+    options = {"forceinline": inline, "no_cpython_wrapper": True}
+    dispatcher = njit(**_OPTIONS, **options, pipeline_class=_compiler(_LinkOnlyLibrary))(function)
     resolve = dispatcher.get_call_template
     # Numba would compile another copy for each constant argument.
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
@@ -58,7 +81,7 @@ def _internal(function: Function, inline: bool) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """A function that only compiled code may call."""
+    """A function that only compiled code may call, and that is off the hot path."""
     return _internal(function, inline=False)
 
 
@@ -71,7 +94,7 @@ def entry_point(function: Function) -> Function:
     """A function that Python may call. It is cached on disk, together with all that it calls."""
     # Numba watches only the function's own file, but names the cache after the function.
     function.__qualname__ += f"_{_DIGEST}"
-    dispatcher = njit(**_OPTIONS)(function)
+    dispatcher = njit(**_OPTIONS, pipeline_class=_compiler(_WholeProgramLibrary))(function)
     with contextlib.suppress(RuntimeError):  # nowhere to write, so each process compiles
         dispatcher.enable_caching()
     return cast(Function, dispatcher)

@@ -1,14 +1,16 @@
 """One tick of a state machine, and how long it may then sleep."""
 
+from rasterbench.bench.chip import ahead, datapath, fifo, pads, shortcuts
 from rasterbench.bench.chip import decode as isa
-from rasterbench.bench.chip import fifo, pads
 from rasterbench.bench.chip.agenda import leave_loop, reschedule, tick_after, wake_at
+from rasterbench.bench.chip.bits import rotate_left
 from rasterbench.bench.chip.instructions import (
     awaited_pin,
     block_of,
     execute,
     flags_seen,
     pin_level,
+    shift_in_and_push,
     write_pins,
 )
 from rasterbench.bench.chip.jit import compiled, inlined
@@ -18,6 +20,7 @@ from rasterbench.bench.chip.state import (
     IRQ_FLAG,
     LATCH_SLOT,
     NEVER,
+    NOTHING,
     PIN_LEVEL,
     REFILL,
     TICK_BITS,
@@ -99,17 +102,6 @@ def _enter_loop(chip: Record, machine: Record, pc: int) -> None:
     machine.loop_period = (lead_ticks + closing.ticks) * machine.divider
 
 
-@inlined
-def _may_close_loop(machine: Record, instruction: Record, pc: int) -> bool:
-    if instruction.operation != isa.JMP or machine.pc != instruction.operand:
-        return False
-    if machine.pc == pc:
-        return True
-    target = machine.program[machine.pc & 31]
-    counts = instruction.selector == isa.X_DECREMENT or instruction.selector == isa.Y_DECREMENT
-    return bool(counts and target.operation == isa.JMP and target.selector == isa.PIN_HIGH)
-
-
 @compiled
 def _perform_latched(chip: Record, machine: Record) -> int:
     """3.5.7: an instruction from EXEC or from the bus does not advance the program counter."""
@@ -140,7 +132,8 @@ def _run_instruction(chip: Record, machine: Record) -> int:
     if machine.origin == FROM_MEMORY:
         instruction = machine.program[pc & 31]
         blocker = _perform(chip, machine, instruction)
-        if machine.may_sleep and _may_close_loop(machine, instruction, pc):
+        jumped = machine.pc == instruction.operand
+        if jumped and machine.may_sleep and shortcuts.may_close_loop(machine, instruction, pc):
             _enter_loop(chip, machine, pc)
     else:
         instruction = machine.program[LATCH_SLOT]
@@ -154,23 +147,74 @@ def _run_instruction(chip: Record, machine: Record) -> int:
     return int(machine.due + machine.loop_turns * machine.loop_period >> TICK_BITS)
 
 
-@inlined
-def step(chip: Record, machine: Record) -> None:
+@compiled
+def _step_in_full(chip: Record, machine: Record) -> int:
+    """Returns the clock at which the machine next has work."""
     if machine.loop_turns:
         leave_loop(machine, chip.now - 1)
     if machine.origin == FROM_BUS:
-        wake_at(chip, machine.number, _retry_forced(chip, machine))
-        return
+        return _retry_forced(chip, machine)
     if machine.due >> TICK_BITS > chip.now:  # in a delay
         if machine.sticky_pins:
             _reassert(chip, machine)
         _autopull(chip, machine)
-        wake = machine.due >> TICK_BITS
+        wake: int = machine.due >> TICK_BITS
     else:
         wake = _run_instruction(chip, machine)
-    if not machine.may_sleep:
-        wake = tick_after(machine, chip.now) >> TICK_BITS
-    wake_at(chip, machine.number, wake)
+    return wake if machine.may_sleep else tick_after(machine, chip.now) >> TICK_BITS
+
+
+@inlined
+def _take_shortcut(chip: Record, machine: Record, instruction: Record) -> int:
+    """Does what `_perform` would, and returns what stalls the instruction."""
+    if instruction.shortcut == shortcuts.IN_FROM_REGISTER:
+        blocker = shift_in_and_push(chip, machine, instruction, datapath.load(machine, instruction.selector))
+        if not blocker:
+            machine.pc = instruction.next_pc
+        elif machine.watched:
+            fifo.report_stall(chip, machine, blocker, chip.now)
+        return blocker
+    machine.pc = instruction.next_pc
+    data = datapath.shift_out(machine, instruction)
+    if instruction.shortcut == shortcuts.OUT_TO_PINS:
+        write_pins(chip, machine, machine.out_pins, rotate_left(data, machine.out_base), 0)
+    else:
+        datapath.store(machine, instruction.selector, data)
+    _autopull(chip, machine)
+    return NOTHING
+
+
+@inlined
+def _has_shortcut(chip: Record, machine: Record, instruction: Record) -> bool:
+    if machine.origin | machine.loop_turns | machine.stall_kind or not instruction.shortcut:
+        return False
+    return machine.due >> TICK_BITS <= chip.now and not fifo.wants_refill(machine)
+
+
+@inlined
+def _may_run_ahead(machine: Record) -> bool:
+    held = machine.blocker | machine.origin | machine.loop_turns
+    return bool(machine.enabled and machine.may_sleep and not held)
+
+
+@inlined
+def step(chip: Record, number: int) -> None:
+    machine = chip.machines[number]
+    instruction = machine.program[machine.pc & 31]
+    if _has_shortcut(chip, machine, instruction):
+        machine.blocker = blocker = _take_shortcut(chip, machine, instruction)
+        if blocker:
+            machine.due += machine.divider
+            chip.agenda[number] = NEVER
+            return
+        machine.due += instruction.duration
+    else:
+        wake = _step_in_full(chip, machine)
+        if not _may_run_ahead(machine):
+            wake_at(chip, number, wake)
+            return
+    ahead.run(machine)
+    wake_at(chip, number, machine.due >> TICK_BITS)
 
 
 @inlined

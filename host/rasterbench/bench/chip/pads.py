@@ -44,12 +44,13 @@ def trace_is_full(chip: Record) -> bool:
 def _record(chip: Record, levels: int) -> None:
     """Entry 0 holds the levels before the first change."""
     trace = chip.trace
-    time_s = seconds_at(chip, chip.now + 1)
     count = trace.count
-    if trace.times_s[count - 1 & TRACE_SLOTS - 1] == time_s:
+    if trace.open_clock == chip.now:
         count -= 1  # only the outcome of a clock counts
+        trace.open_clock = -NEVER
     if trace.levels[count - 1 & TRACE_SLOTS - 1] != levels:
-        trace.times_s[count & TRACE_SLOTS - 1] = time_s
+        trace.open_clock = chip.now
+        trace.times_s[count & TRACE_SLOTS - 1] = seconds_at(chip, chip.now + 1)
         trace.levels[count & TRACE_SLOTS - 1] = levels
         count += 1
     trace.count = count

@@ -1,12 +1,20 @@
 """The two streams at the pads: outside levels on their way in, and the trace on its way out."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rasterbench.bench.chip.core import Core
-from rasterbench.bench.chip.state import GPIOS
+from rasterbench.bench.chip.state import GPIOS, NEVER
 from rasterbench.bench.trace import PinTrace
 from rasterbench.errors import RasterbenchError
+
+Item = TypeVar("Item", bound=np.generic)
+
+
+def _joined(pieces: list[NDArray[Item]], item: type[Item]) -> NDArray[Item]:
+    return pieces[0] if len(pieces) == 1 else np.concatenate([np.empty(0, item), *pieces])
 
 
 class InputQueue:
@@ -47,6 +55,7 @@ class Recorder:
         self._start_s = 0.0
         self._initial = 0
         self._trace["times_s"][0] = -np.inf
+        self._trace["open_clock"] = -NEVER
         self._trace["count"] = 1
 
     @property
@@ -71,8 +80,7 @@ class Recorder:
 
     def take(self) -> PinTrace:
         self.drain()
-        times_s = np.concatenate([np.empty(0), *self._times_s])
-        levels = np.concatenate([np.empty(0, np.uint32), *self._levels])
+        times_s, levels = _joined(self._times_s, np.float64), _joined(self._levels, np.uint32)
         trace = PinTrace(self._start_s, self._core.time_s, self._initial, times_s, levels)
         self._times_s, self._levels = [], []
         self._start_s, self._initial = trace.end_s, int(self._trace["levels"][0])

@@ -1,12 +1,12 @@
 """The registers of a PIO block (3.7)."""
 
-from rasterbench.bench.chip import faults, fifo
+from rasterbench.bench.chip import faults, fifo, shortcuts
 from rasterbench.bench.chip.agenda import reschedule, rouse, rouse_block, tick_after
 from rasterbench.bench.chip.bits import UNKNOWN, field, merged, rotate_left
 from rasterbench.bench.chip.decode import decode_slot
 from rasterbench.bench.chip.jit import compiled, inlined
 from rasterbench.bench.chip.machine import force
-from rasterbench.bench.chip.state import FROM_BUS, FROM_MEMORY, NEVER, NOTHING, TICK_BITS, Record
+from rasterbench.bench.chip.state import FROM_BUS, FROM_MEMORY, NEVER, NOTHING, TICK_BITS, UNREACHED, Record
 
 CTRL, FSTAT, FDEBUG, FLEVEL, TXF0, RXF0 = 0x00, 0x04, 0x08, 0x0C, 0x10, 0x20
 IRQ, IRQ_FORCE, INPUT_SYNC_BYPASS, DBG_PADOUT, DBG_PADOE, DBG_CFGINFO = range(0x30, 0x48, 4)
@@ -27,12 +27,13 @@ def _pin_mask(base: int, count: int) -> int:
 @inlined
 def _unpack_shiftctrl(machine: Record) -> None:
     shiftctrl = machine.shiftctrl
-    machine.autopush = field(shiftctrl, 16, 1)
     machine.autopull = field(shiftctrl, 17, 1)
     machine.in_right = field(shiftctrl, 18, 1)
     machine.out_right = field(shiftctrl, 19, 1)
     machine.push_threshold = field(shiftctrl, 20, 5) or 32
     machine.pull_threshold = field(shiftctrl, 25, 5) or 32
+    machine.autopush_count = machine.push_threshold if field(shiftctrl, 16, 1) else UNREACHED
+    machine.autopull_count = machine.pull_threshold if machine.autopull else UNREACHED
     join_tx, join_rx = field(shiftctrl, 30, 1), field(shiftctrl, 31, 1)
     machine.tx.depth = 0 if join_rx else 4 << join_tx
     machine.rx.depth = 0 if join_tx else 4 << join_rx
@@ -57,8 +58,8 @@ def _unpack_pin_settings(machine: Record) -> None:
 
 
 @compiled
-def _review_machines(chip: Record, block_number: int) -> None:
-    """Notes which machines run, and which may sleep: not one that may have to win a pin back."""
+def _review_machines(chip: Record, block_number: int, reconfigured: bool) -> None:
+    """Notes which machines may sleep: not one that may have to win a pin back."""
     for index in range(4):
         machine = chip.machines[4 * block_number + index]
         contested = 0
@@ -66,9 +67,10 @@ def _review_machines(chip: Record, block_number: int) -> None:
             other = chip.machines[4 * block_number + other_index]
             if other_index != index and (other.enabled or other.origin == FROM_BUS):
                 contested |= other.out_pins | other.set_pins | other.side_pins | other.sticky_pins
-        machine.may_sleep = chip.skipping and not (machine.sticky or machine.side_pins & contested)
-        runs = int(machine.enabled != 0 or machine.origin == FROM_BUS)
-        chip.running = chip.running & ~(1 << machine.number) | runs << machine.number
+        may_sleep = int(chip.skipping != 0 and not (machine.sticky or machine.side_pins & contested))
+        if reconfigured or may_sleep != machine.may_sleep:
+            machine.may_sleep = may_sleep
+            shortcuts.classify(machine)
 
 
 @inlined
@@ -194,7 +196,7 @@ def write(chip: Record, block_number: int, offset: int, value: int, alias: int) 
         _write_machine(chip, block, chip.machines[4 * block_number + index], register, value, alias)
     elif IRQ0_INTE <= offset < END:
         _write_line(chip, block_number, offset - IRQ0_INTE, value, alias)
-    _review_machines(chip, block_number)
+    _review_machines(chip, block_number, INSTR_MEM0 <= offset < INTR)
     return offset < END
 
 

@@ -28,9 +28,11 @@ def _reset_pio(block: int, core: Core) -> None:
     core.state["agenda"][4 * block : 4 * block + 4] = NEVER
     machines["watched"] = watched
     machines["number"] = 4 * block + np.arange(4)
+    machines["block"] = block
     machines["tx"]["request"] = 8 * block + np.arange(4)
     machines["rx"]["request"] = 8 * block + 4 + np.arange(4)
     machines["osr_count"] = 32
+    machines["ahead_to"] = -NEVER
     machines["divider"] = 1 << TICK_BITS
     for index in range(4):
         registers = base + pio_registers.SM0 + index * pio_registers.MACHINE_BYTES
@@ -46,6 +48,8 @@ def _reset_dma(core: Core) -> None:
     core.state["dma"] = 0
     dma["extra_clocks"] = extra_clocks
     dma["channels"]["number"] = np.arange(CHANNELS)
+    dma["channels"]["bit"] = 1 << np.arange(CHANNELS)
+    dma["pipeline"]["lands"] = NEVER
     dma["last_low_priority"] = CHANNELS - 1
     dma["requests"]["pulse_clocks"] = -NEVER
     dma["timers_wake"] = NEVER

@@ -17,6 +17,7 @@ NEVER = 1 << 58
 GPIOS = 30
 MACHINES = 8
 CHANNELS = 12
+NO_CHANNEL = -1
 SLICES = 8
 TIMERS = 4
 
@@ -25,16 +26,20 @@ SRAM_END = 0x20042000
 PAGE_BITS = 4
 
 PIPELINE_SLOTS = 256
-TRACE_SLOTS = 1 << 14
+TRACE_SLOTS = 1 << 16
 STALL_SLOTS = 1000
 
 # Actors, in their order within a clock. The state machines are 0 to 7.
 PERIPHERY = 8  # PWM, pacing timers and outside inputs
 DMA = 9
 ACTORS = 10
+WHEEL_SLOTS = 1024
 
 # A state machine's times are in 1/256 clock, as its divider is.
 TICK_BITS = 8
+
+# More than a shift count can be, even with a further shift added.
+UNREACHED = 65
 
 # What stalls a state machine.
 NOTHING, TX_EMPTY, REFILL, RX_FULL, PIN_LEVEL, IRQ_FLAG = range(6)
@@ -49,7 +54,20 @@ def _record(*fields: str | tuple[Any, ...]) -> np.dtype[np.void]:
     return np.dtype([(field, np.int64) if isinstance(field, str) else field for field in fields], align=True)
 
 
-INSTRUCTION = _record(
+def _row(*fields: str | tuple[Any, ...]) -> np.dtype[np.void]:
+    """A record whose size is a power of two, so that one shift finds it in its table."""
+    size = _record(*fields).itemsize
+    return _record(*fields, ("padding", np.uint8, ((2 << size.bit_length() - 1) - size,)))
+
+
+def _overlaid(record: np.dtype[np.void], name: str, count: int) -> np.dtype[np.void]:
+    """The record, with an array that is another view of its first fields."""
+    fields: Any = {**dict(record.fields or {}), name: ((np.int64, (count,)), 0)}
+    overlaid: np.dtype[np.void] = np.dtype(fields, align=True)
+    return overlaid
+
+
+INSTRUCTION = _row(
     "operation",
     "selector",  # bits 7:5: the condition, source or destination
     "operand",  # bits 4:0: the address, bit count, index or data
@@ -58,37 +76,44 @@ INSTRUCTION = _record(
     "next_pc",
     "side_pins",
     "side_levels",
+    # From shortcuts.py
+    "duration",  # its ticks times the divider
+    "shortcut",
+    "isr_limit",  # it is private while both shift counts are below their limits
+    "osr_limit",
 )
+
+# All that a private instruction changes. X, Y, NULL, ISR and OSR stand at their codes as sources (3.4.4.2).
+# `due` is the tick of the next instruction; other ticks are whole dividers from it.
+_REGISTER_NAMES = ("pc", "x", "y", "null", "isr_count", "osr_count", "isr", "osr", "due")
+REGISTERS = len(_REGISTER_NAMES)
 
 FIFO = _record(
     "level",
     "depth",
     "first",
-    "request",  # its DREQ number
+    ("request", np.uint8),  # its DREQ number
     "interrupts",  # whether an enabled interrupt follows its level
     ("words", np.int64, (8,)),
 )
 
-MACHINE = _record(
+_MACHINE_FIELDS = _record(
+    *_REGISTER_NAMES,
     "number",
+    ("block", np.uint8),
     "enabled",
-    "pc",
-    "x",
-    "y",
-    "isr",
-    "isr_count",
-    "osr",
-    "osr_count",
     "origin",  # FROM_...
     "latched_word",
     "awaits_irq_clear",
     "blocker",
     # Timing
     "divider",
-    "due",  # the tick of the next instruction; other ticks are whole dividers from it
     "paused_ticks",  # the delay left when it was disabled
     "may_sleep",
     "awaited_pins",
+    # Its latest run ahead
+    "ahead_to",  # the tick of the last instruction
+    ("checkpoint", np.int64, (REGISTERS,)),  # before the first
     # The loop that it sleeps through
     "loop_turns",
     "loop_period",
@@ -99,10 +124,11 @@ MACHINE = _record(
     "execctrl",
     "shiftctrl",
     "pinctrl",
-    "autopush",
     "autopull",
     "push_threshold",
     "pull_threshold",
+    "autopush_count",  # the threshold, or UNREACHED with autopush off
+    "autopull_count",
     "in_right",
     "out_right",
     "in_base",
@@ -126,6 +152,7 @@ MACHINE = _record(
     ("rx", FIFO),
     ("program", INSTRUCTION, (LATCH_SLOT + 1,)),
 )
+MACHINE = _overlaid(_MACHINE_FIELDS, "registers", REGISTERS)
 
 BLOCK = _record(
     "levels",
@@ -142,22 +169,30 @@ BLOCK = _record(
     ("memory", np.int64, (32,)),
 )
 
-CHANNEL = _record(
+CHANNEL = _row(
     "number",
+    "bit",  # in a mask of channels
     "read_address",
     "write_address",
     "reload",
     "ctrl",
     "unread",
     "in_flight",
-    "request",
+    ("request", np.uint8),
     "credits",
     "earliest",  # the first clock at which its trigger allows a read
     "ready",  # the same, with its oldest credit
+    # From CTRL
+    "size",
+    "read_step",
+    "write_step",
+    "successor",  # NO_CHANNEL if it does not chain
+    "chosen_request",
+    "startable",  # its size is not the reserved one, and the model has its request
 )
 
-REQUEST = _record("listeners", "pulses", ("pulse_clocks", np.int64, (4,)))
-TRANSFER = _record("lands", "channel", "address", "size", "data")
+REQUEST = _row("listeners", "pulses", ("pulse_clocks", np.int64, (4,)))
+TRANSFER = _row("lands", ("channel", np.uint8), "address", "size", "data")
 TIMER = _record("ratio", "start")
 
 DMA_STATE = _record(
@@ -230,6 +265,7 @@ INPUTS = _record("times_s", "events", "count", "taken", "wake")
 TRACE = _record(
     "recording",
     "count",
+    "open_clock",  # the clock that made the newest entry, and may yet change it
     ("times_s", np.float64, (TRACE_SLOTS,)),
     ("levels", np.uint32, (TRACE_SLOTS,)),
 )
@@ -243,7 +279,6 @@ CHIP = _record(
     "now",
     "pause",  # the event loop stops short of this clock
     ("agenda", np.int64, (ACTORS,)),  # each actor's next clock
-    "running",  # the state machines that are enabled, or hold a forced instruction
     "skipping",
     "in_reset",
     "epoch_clock",
@@ -259,6 +294,7 @@ CHIP = _record(
     ("pwm", PWM),
     ("machines", MACHINE, (MACHINES,)),
     ("dma", DMA_STATE),
+    ("wheel", np.uint16, (WHEEL_SLOTS,)),  # by clock, a mask of the actors that may be due
     ("stalls", STALL, (STALL_SLOTS,)),
     ("trace", TRACE),
     ("pages", PAGE, ((SRAM_END - SRAM_BASE) >> PAGE_BITS,)),
