@@ -27,14 +27,14 @@ def test_links_lead_somewhere(page):
 
 def shown_commands(page):
     """Each command of rasterbench or mpremote in a shell block, with the output shown after it."""
-    for block in re.findall(r"```(?:sh|console)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+    for kind, block in re.findall(r"```(sh|console)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         lines = block.replace("\\\n", " ")
-        for command, output in re.findall(
-            r"^(?:\$ )?((?:rasterbench|mpremote) .*)\n((?:(?!\$ |rasterbench |mpremote ).*\n)*)",
-            lines,
-            re.MULTILINE,
+        for entry in (
+            re.split(r"^\$ ", lines, flags=re.MULTILINE) if kind == "console" else lines.splitlines()
         ):
-            yield command, output
+            command, _, output = entry.partition("\n")
+            if command.startswith(("rasterbench ", "mpremote ")):
+                yield command, output
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Jitter correction (JPS5946158): what is left on the screen of a monitor whose AFC the firmware never sees."""
+"""Jitter correction (JPS5946158): what is left on a monitor whose AFC the firmware never sees."""
 
 import numpy as np
 import pytest

@@ -1,12 +1,12 @@
 """Starts the signal, serves the serial port, and stops the hardware on every way out."""
 
 from micropython import const
+
 from rb import lazy, storage
 from rb.commands import Commands
 from rb.hw import button, halt, shutter, usb
 from rb.instrument import Instrument
 from rb.protocol import Protocol
-from rb.report import Events
 
 _BUSY_WAIT_MS = const(10)
 # Only the button needs this. A virtual Pico stops its clock during so long a wait.
@@ -14,8 +14,8 @@ _IDLE_WAIT_MS = const(20)
 
 
 def _serve(instrument: Instrument) -> None:
-    events = Events(instrument)
-    protocol = Protocol(Commands(instrument, events, usb.serial_number()).table)
+    commands = Commands(instrument, usb.serial_number())
+    protocol = Protocol(commands.table)
     port = usb.Sender()
     presses, was_up = None, False
     while True:
@@ -28,7 +28,8 @@ def _serve(instrument: Instrument) -> None:
             presses = Button(instrument)
         was_up = not down
         pressing = presses and presses.poll(down)
-        busy = pressing or events.on or shutter.busy() or instrument.settings["source"] == "external"
+        logging = commands.events and commands.events.on
+        busy = pressing or logging or shutter.busy() or instrument.settings["source"] == "external"
         if usb.wait_for_input(_BUSY_WAIT_MS if busy else _IDLE_WAIT_MS):
             reply = None
             while not reply and usb.wait_for_input(0):
@@ -36,9 +37,11 @@ def _serve(instrument: Instrument) -> None:
             if reply:
                 port.send(reply)
                 lazy.forget()
-        if events.on:
-            events.poll()
-        port.offer(events.waiting)
+        events = commands.events
+        if events:
+            if events.on:
+                events.poll()
+            port.offer(events.waiting)
 
 
 def run() -> None:

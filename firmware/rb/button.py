@@ -1,8 +1,8 @@
 """The push button: a press steps through the patterns, and a long one through the standards."""
 
 import utime
-
 from micropython import const
+
 from rb import TYPE_CHECKING, patterns, settings
 from rb.hw import shutter
 from rb.values import Choice, find

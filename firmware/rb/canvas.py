@@ -1,6 +1,7 @@
 """The frame buffer: rows of one byte a pixel, which any number of lines may share."""
 
 import micropython
+
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""The colour sub-modulator of JPS603262, and the exact solver that shares its six sample phases.
+"""Turns colours into DAC codes: solved exactly here, or as the square waves of `rb.six_phase`.
 
 A colour is (Y, U, V), in ten-thousandths of the range from black to white. It leaves here as six DAC
 codes: one subcarrier cycle of Y + U sin(wt) + V cos(wt).
@@ -9,10 +9,12 @@ import struct
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from viper import ptr8, ptr32
 
@@ -27,9 +29,7 @@ BLACK = (0, 0, 0)
 WHITE = (FULL, 0, 0)
 PALETTE_SIZE = const(256)
 
-_U_SCALE = 0.492111  # SMPTE 170M
-_V_SCALE = 0.877283
-# The same with 16 fraction bits, since each float takes heap.
+# SMPTE 170M's 0.492111 and 0.877283, with 16 fraction bits, since each float takes heap.
 _U_FIXED = const(32251)
 _V_FIXED = const(57494)
 
@@ -41,10 +41,6 @@ _HALF_CODE = const(1 << 17)
 # Weights are stored above zero, since viper reads words unsigned on a 64-bit port.
 _WEIGHT_BIAS = const(1 << 28)
 
-# In six-phase, pens 0 to 5 are the hues, and the next six are the same with more chroma.
-_HUES = const(6)
-_BOOST = 1.5
-
 
 def rgb(red: int, green: int, blue: int) -> "Colour":
     luma = (299 * red + 587 * green + 114 * blue + 500) // 1000
@@ -54,14 +50,6 @@ def rgb(red: int, green: int, blue: int) -> "Colour":
 def from_bits(bits: int, level: int) -> "Colour":
     """Bits 2, 1 and 0 switch on green, red and blue, so counting down gives the colour bars."""
     return rgb(level * (bits >> 1 & 1), level * (bits >> 2 & 1), level * (bits & 1))
-
-
-def _to_bits(colour: "Colour") -> int:
-    luma, u, v = colour
-    blue, red = luma + u / _U_SCALE, luma + v / _V_SCALE
-    green = (1000 * luma - 299 * red - 114 * blue) / 587
-    on = BAR_LEVEL // 2
-    return 4 * (green > on) + 2 * (red > on) + (blue > on)
 
 
 def _packed(weights: list[tuple[int, int]]) -> bytes:
@@ -95,7 +83,11 @@ class Modulator:
     """Finds the codes that give a colour at the output, for the real sample times and filter gain."""
 
     def __init__(self, standard: "Standard", six_phase: bool, volts_per_code: float, gain: float) -> None:
-        self.six_phase = six_phase
+        self.six_phase: Any = None
+        if six_phase:
+            from rb import six_phase as module
+
+            self.six_phase = module
         self.blank_code = round(_FOOTROOM / gain * standard.white_v / volts_per_code)
         per_volt = (1 << FRACTION_BITS) / volts_per_code
         span_v = standard.white_v - standard.black_v
@@ -131,23 +123,10 @@ class Modulator:
             for (u, v), ticks in samples
         ]
 
-    def _square_wave(self, u: int, v: int) -> list[int]:
-        """One of the six square waves. Weighting the sample at its edge delays it, which trims the hue."""
-        best = None
-        for edge in range(3):
-            wave = [1.0 if sample < edge else -1.0 for sample in range(3)]
-            across = [pu * v - pv * u for pu, pv in self._phasors]
-            if abs(across[edge]) < 1:
-                continue
-            wave[edge] = -sum(wave[k] * across[k] for k in range(3) if k != edge) / across[edge]
-            if best is None or abs(wave[edge]) < best[0]:
-                best = abs(wave[edge]), wave
-        assert best
-        along = sum(level * (pu * u + pv * v) for level, (pu, pv) in zip(best[1], self._phasors))
-        return [round(level * self._chroma_step * (u * u + v * v) / along) for level in best[1]]
-
     def _square_weights(self, u: int, v: int) -> bytes:
-        return _packed([(swing, 0) for swing in self._square_wave(u, v)])
+        return _packed(
+            [(swing, 0) for swing in self.six_phase.square_wave(self._phasors, self._chroma_step, u, v)]
+        )
 
     # The functions on a pen's path stay small: over 11 locals and temporaries, a call searches the heap.
     def _solve(self, level: int, u: int, v: int, palette: int) -> bytearray:
@@ -180,8 +159,7 @@ class Palette:
         self._pens: dict[int, int] = {}
         self._count = 0
         if modulator.six_phase:
-            hues = [from_bits(bits, BAR_LEVEL) for bits in range(1, 7)]
-            for colour in hues + [(y, round(u * _BOOST), round(v * _BOOST)) for y, u, v in hues]:
+            for colour in modulator.six_phase.first_colours():
                 self.true_pen(colour)
 
     def _next_pen(self) -> int:
@@ -214,19 +192,5 @@ class Palette:
     def pen(self, colour: "Colour") -> int:
         # Greys keep their own level in six-phase too, so that PLUGE still works.
         if self.modulator.six_phase and (colour[1] or colour[2]):
-            colour = from_bits(_to_bits(colour), BAR_LEVEL)
+            colour = self.modulator.six_phase.nearest(colour)
         return self.true_pen(colour)
-
-
-@micropython.viper
-def boost_edges(row: ptr8, width: int, pixels: int) -> int:
-    """Gives the first `pixels` after each grey their stronger pen. Blanking counts as grey."""
-    left = pixels
-    for x in range(width):
-        pen = row[x]
-        if pen >= _HUES:
-            left = pixels
-        elif left:
-            row[x] = pen + _HUES
-            left -= 1
-    return 0  # viper has no `-> None`

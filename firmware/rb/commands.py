@@ -1,20 +1,17 @@
-"""The serial commands."""
+"""The serial commands. The rarer ones are imported on first use, which spares the heap."""
 
 import gc
 
-from rb import TYPE_CHECKING, exposure, plan, report, settings
+from rb import TYPE_CHECKING, report, settings
 from rb.built import VERSION
 from rb.hw import shutter
-from rb.values import Choice, Integer, Refused, find, parse_pairs, quote
+from rb.values import Refused, find, quote
 
 if TYPE_CHECKING:
+    from rb.events import Events
     from rb.instrument import Instrument
     from rb.protocol import Command
     from rb.upload import Upload
-
-_LOG = Choice("LOG", ("on", "off"), "Whether to send events.")
-_FROM = Integer("from", 0, 0, 1 << 29, "The number of the first line wanted.")
-_EVERY_MS = Integer("every_ms", 0, 0, 3_600_000, "How often to send the status too. 0 is never.")
 
 
 def _at_most(count: int, words: list[str]) -> None:
@@ -28,9 +25,9 @@ def _not_while_exposing() -> None:
 
 
 class Commands:
-    def __init__(self, instrument: "Instrument", events: report.Events, serial_number: str) -> None:
+    def __init__(self, instrument: "Instrument", serial_number: str) -> None:
         self._instrument = instrument
-        self._events = events
+        self.events: Events | None = None
         self._serial_number = serial_number
         self._uploads: Upload | None = None
         self.table: dict[str, Command] = {
@@ -83,7 +80,6 @@ class Commands:
         force = words[:1] == ["force"]
         _at_most(int(force), words)
         _not_while_exposing()
-        # Loaded on first use, which spares the heap.
         from rb.saving import save
 
         return "OK " + save(self._instrument.settings, force)
@@ -95,12 +91,10 @@ class Commands:
         return "OK"
 
     def _expose(self, words: list[str]) -> str:
-        given = parse_pairs((exposure.CYCLES, exposure.LEAD_MS), words)
+        from rb.exposure import expose
+
         _not_while_exposing()
-        fields = given.get("cycles", 1) * plan.cycle_fields(self._instrument.settings)
-        field_s, clock_hz = self._instrument.mode.field_s(), self._instrument.mode.clock.system_hz
-        shutter.close(*exposure.timing(fields, given.get("lead_ms", 0), field_s, clock_hz))
-        return "OK fields=%d seconds=%.6g" % (fields, field_s * fields)
+        return "OK " + expose(self._instrument, words)
 
     def _exposing(self, words: list[str]) -> str:
         _at_most(0, words)
@@ -116,21 +110,19 @@ class Commands:
         return "OK " + report.status(self._instrument)
 
     def _timebase(self, words: list[str]) -> str:
-        return "OK " + self._instrument.mode.timebase(parse_pairs((_FROM,), words).get("from"))
+        return "OK " + self._instrument.mode.timebase(words)
 
     def _log(self, words: list[str]) -> str:
-        wanted = _LOG.parse(words[0] if words else "")
-        every_ms = parse_pairs((_EVERY_MS,), words[1:]).get("every_ms", 0)
-        if wanted == "on":
-            self._events.start(every_ms)
-        else:
-            self._events.stop()
+        if self.events is None:
+            from rb.events import Events
+
+            self.events = Events(self._instrument)
+        self.events.command(words)
         return "OK"
 
     def _upload(self, words: list[str]) -> str:
         _not_while_exposing()
         if self._uploads is None:
-            # Loaded on first use, which spares the heap.
             from rb.upload import Upload
 
             self._uploads = Upload(self._instrument)

@@ -41,8 +41,6 @@ def offset_lines(settings: "Settings", number: int, mid_line: int) -> float:
 
 def check(settings: "Settings") -> None:
     count = settings["erase"]
-    if count == 1:
-        return
     table = presets(settings)
     if max(table) >= count:
         raise Refused("erase=%d takes presets from 0 to %d, not %d" % (count, count - 1, max(table)))

@@ -5,7 +5,7 @@ import gc
 from rb import TYPE_CHECKING, patterns, plan, sync
 from rb.built import RESPONSE, VOLTS_PER_CODE
 from rb.canvas import Canvas
-from rb.colour import Modulator, Palette, boost_edges
+from rb.colour import Modulator, Palette
 from rb.hw.engine import Engine
 from rb.offset import level_and_period
 from rb.picture import BANK_WORDS, Picture, cue_lead_ticks, rest_word, sequence_fields
@@ -49,7 +49,7 @@ class Internal:
     def measurements(self) -> dict[str, float]:
         return {"line_hz": self._half_lines() / 2 / self.field_s()}
 
-    def timebase(self, first: int | None) -> str:
+    def timebase(self, words: list[str]) -> str:
         raise Refused("there is no line timing to read: set source=external")
 
 
@@ -97,7 +97,7 @@ class Generator(Internal):
         patterns.draw(self.settings["pattern"], canvas)
         if colours.six_phase:
             for row in canvas.rows:
-                boost_edges(canvas.row(row), canvas.width, self.settings["edge_boost"])
+                colours.six_phase.boost_edges(canvas.row(row), canvas.width, self.settings["edge_boost"])
         picture.lay_out(self._frame.address, canvas)
         if not canvas.wheels:
             return picture, None

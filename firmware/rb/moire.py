@@ -26,8 +26,6 @@ def offset_lines(settings: "Settings", number: int, mid_line: int) -> float:
 
 def check(settings: "Settings") -> None:
     harmonic, k, gain = settings["moire.harmonic"], settings["moire.k"], settings["moire.gain"]
-    if not harmonic:
-        return
     if settings["erase"] > 1:
         raise Refused("erase and moire both place the fields: set erase=1 or moire.harmonic=0")
     if _beta(settings) > 1:

@@ -10,6 +10,7 @@ are PAL's lines with V inverted, and have a palette of their own.
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.built import PROGRAMS, RESPONSE
 from rb.hw.memory import Buffer

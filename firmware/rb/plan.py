@@ -1,8 +1,10 @@
 """The plan for each field: where it sits, and what the vertical outputs do during it."""
 
-from rb import TYPE_CHECKING, erase, moire
+from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from rb.settings import Settings
     from rb.standards import Timing
 
@@ -18,6 +20,20 @@ KEYS = (
 )
 
 
+def systems(settings: "Settings") -> "list[Any]":
+    """The modules of the systems that are on. Only those are loaded."""
+    found: list[Any] = []
+    if settings["moire.harmonic"]:
+        from rb import moire
+
+        found.append(moire)
+    if settings["erase"] > 1:
+        from rb import erase
+
+        found.append(erase)
+    return found
+
+
 class Placing:
     """How one field is moved from its standard place."""
 
@@ -26,13 +42,9 @@ class Placing:
         # None keeps the standard vertical interval. A later trigger moves the picture up.
         self.delay_lines: float | None = None
         self.duty = 0.5
-        if not moved:
-            return
-        if settings["erase"] > 1:
-            self.delay_lines = -erase.offset_lines(settings, number, mid_line)
-        elif settings["moire.harmonic"]:
-            offset = moire.offset_lines(settings, number, mid_line)
-            if settings["moire.method"] == "timing":
+        for system in systems(settings) if moved else ():
+            offset = system.offset_lines(settings, number, mid_line)
+            if settings["erase"] > 1 or settings["moire.method"] == "timing":
                 self.delay_lines = -offset
             else:
                 self.duty += offset * settings["moire.gain"]
@@ -52,10 +64,8 @@ class Field(Placing):
 
 def cycle_fields(settings: "Settings") -> int:
     """After how many fields the lines have been everywhere that they will go."""
-    if settings["erase"] > 1:
-        return erase.cycle_fields(settings)
-    if settings["moire.harmonic"]:
-        return moire.cycle_fields(settings)
+    for system in systems(settings):
+        return int(system.cycle_fields(settings))
     return 2 if settings["scan"] == "interlaced" else 1
 
 

@@ -1,6 +1,7 @@
 """Turns the bytes of the serial port into commands, with exactly one reply to each line."""
 
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.values import Refused, nearest, quote
 

@@ -1,6 +1,6 @@
 """The one declaration of the settings. Validation, help and the reference page all come from it."""
 
-from rb import TYPE_CHECKING, erase, moire, patterns
+from rb import TYPE_CHECKING, patterns, plan
 from rb.values import Choice, Integer, Order, Real, Refused, Setting, Switch, parse_pairs
 
 if TYPE_CHECKING:
@@ -30,9 +30,7 @@ SETTINGS: tuple[Setting, ...] = (
     Choice("moire.method", ("dac", "timing"), "Move fields with voffset, or with the vertical trigger."),
     Real("moire.gain", 0.25, 0.01, 16, "The change in voffset's duty that moves the picture by one line."),
     Choice("vertical", ("auto", "countdown", "direct"), "How an outside source times the vertical trigger."),
-    Switch(
-        "jitter.enabled", False, "Shift line sync, so that the monitor's sweep follows a wobbling source."
-    ),
+    Switch("jitter.enabled", False, "Shift line sync, so the monitor's sweep follows a wobbling source."),
     Real("jitter.k", 16000, 200, 1e6, "The gain K of the monitor's line AFC, in 1/s."),
     Real("jitter.t", 0.04, 1e-4, 10, "The time constant T of that AFC, in s."),
     Real("jitter.alpha", 0.055, 1e-4, 1, "The share of that AFC's gain that is left at high frequencies."),
@@ -63,7 +61,7 @@ def changed(settings: "Settings", pairs: list[str]) -> "Settings":
     """A copy with every `key=value` applied, and checked as a set."""
     result = dict(settings)
     result.update(parse_pairs(SETTINGS, pairs))
-    erase.check(result)
-    moire.check(result)
+    for system in plan.systems(result):
+        system.check(result)
     _check_corrector(result)
     return result

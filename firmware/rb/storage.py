@@ -7,6 +7,7 @@ and the CRC-32 of all that.
 import binascii
 
 from micropython import const
+
 from rb import TYPE_CHECKING, settings
 from rb.values import Refused, parse_pairs
 

@@ -1,6 +1,7 @@
 """Turns pulses into words for pio/sync.pio and pio/trigger.pio."""
 
 from micropython import const
+
 from rb import TYPE_CHECKING, interval
 
 if TYPE_CHECKING:

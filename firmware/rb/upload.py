@@ -4,6 +4,7 @@ import os
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING, uploaded
 from rb.canvas import row_bytes
 from rb.hw.arena import ARENA

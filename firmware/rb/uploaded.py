@@ -5,6 +5,7 @@ import struct
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.colour import FULL, PALETTE_SIZE, rgb
 from rb.values import Refused

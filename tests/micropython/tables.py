@@ -7,8 +7,9 @@ import sys
 from rb import patterns, plan, settings, sync
 from rb.built import RESPONSE, VOLTS_PER_CODE
 from rb.canvas import Canvas, row_bytes
-from rb.colour import Modulator, Palette, boost_edges
+from rb.colour import Modulator, Palette
 from rb.protocol import Protocol
+from rb.six_phase import boost_edges
 from rb.standards import STANDARDS
 
 

@@ -3,6 +3,7 @@
 import gc
 
 from micropython import const
+
 from rb.hw.memory import Buffer
 
 # 242 rows of NTSC. A whole PAL frame would leave too little heap, so its patterns share rows.

@@ -1,8 +1,8 @@
 """The push button's pin. The switch goes to ground."""
 
 from machine import mem32
-
 from micropython import const
+
 from rb.built import PINS
 from rb.hw import pins
 

@@ -6,8 +6,8 @@ exact unless the processor is on the same bus, which costs a few clocks.
 
 import rp2
 from machine import mem32
-
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.built import PINS
 from rb.hw import dma, pins, pio, pwm

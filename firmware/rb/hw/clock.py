@@ -1,11 +1,11 @@
 """The system clock and the core voltage that it needs."""
 
 import machine
+import micropython
 import utime
 from machine import mem32
-
-import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.hw import reset
 

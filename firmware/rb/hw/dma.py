@@ -1,8 +1,8 @@
 """DMA channels. Registers are in 2.5.7."""
 
 from machine import mem32
-
 from micropython import const
+
 from rb.hw import CLEAR, reset
 
 _BASE = const(0x50000000)

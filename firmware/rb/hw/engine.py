@@ -1,6 +1,7 @@
 """Wires PIO and DMA into a video generator that needs no CPU."""
 
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.hw import dma, outputs, pio, pwm, script
 from rb.hw.memory import Buffer

@@ -1,6 +1,7 @@
 """The clock, the pins and the state machines that drive them."""
 
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.built import PINS
 from rb.hw import clock, pins, pio, pwm

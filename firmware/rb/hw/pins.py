@@ -1,7 +1,6 @@
 """What drives each pad."""
 
 from machine import mem32
-
 from micropython import const
 
 _GPIO0_CTRL = const(0x40014004)  # 2.19.6.1

@@ -1,8 +1,8 @@
 """PIO blocks and state machines. Registers are in 3.7."""
 
 from machine import mem32
-
 from micropython import const
+
 from rb.built import PROGRAMS
 from rb.hw import CLEAR, SET, XOR, pins
 

@@ -1,8 +1,8 @@
 """The PWM behind the vertical offset, and a spare slice that counts clocks."""
 
 from machine import mem32
-
 from micropython import const
+
 from rb.built import PINS
 from rb.hw import pins
 

@@ -1,8 +1,8 @@
 """Resets a block of the chip (2.14.3)."""
 
 from machine import mem32
-
 from micropython import const
+
 from rb.hw import CLEAR, SET
 
 _RESET = const(0x4000C000)

@@ -7,8 +7,8 @@ different lengths take turns, and one can be replaced while both run.
 
 import utime
 from machine import mem32
-
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.hw import dma
 from rb.hw.memory import Buffer

@@ -1,6 +1,7 @@
 """The camera contact, timed by PIO from the vertical trigger."""
 
 from micropython import const
+
 from rb.built import PINS
 from rb.hw import pio
 

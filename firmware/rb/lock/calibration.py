@@ -5,6 +5,7 @@ goes through the corrector, so the two fields' marks merge when the corrector ma
 """
 
 from micropython import const
+
 from rb import TYPE_CHECKING, plan, sync
 from rb.built import PINS
 from rb.generator import Internal

@@ -5,6 +5,7 @@ Times are half lines from the start of the line being planned, which is two line
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -140,7 +141,7 @@ def count(state: ptr32, sync_age: int, locked: int) -> int:
                 reset = 0
                 if state[_STRAY] <= anchor or sync - state[_STRAY] > _LONGEST:
                     state[_STRAY] = sync
-        elif mode == _COUNTDOWN and anchor > _LONG_AGO:
+        elif mode == _COUNTDOWN and anchor > _LONG_AGO:  # noqa: SIM102
             # The reference and drive pulses differ in as many half lines as they have slipped.
             if (slip <= _HELD_SLIP and slip >= 0 - _HELD_SLIP) or trigger - sync <= _HELD_SLIP:
                 reset = 0

@@ -8,6 +8,7 @@ import math
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:

@@ -2,6 +2,7 @@
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.lock import countdown, pll, separator, slots
 

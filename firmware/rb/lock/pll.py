@@ -2,6 +2,7 @@
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.lock import jitter
 
@@ -185,7 +186,7 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
             state[_COASTED] += 1
             if state[_COASTED] > _CURVE_LINES:
                 state[_ACCELERATION] = 0
-            if not pulse & 2048:
+            if state[_LOGGED] and not pulse & 2048:
                 state[_MISSED] += 1
             if not state[_CONFIDENCE]:
                 state[_LOSSES] += 1

@@ -3,8 +3,8 @@
 import binascii
 
 import utime
-
 from micropython import const
+
 from rb import TYPE_CHECKING, plan
 from rb.built import INPUT_DELAY_S
 from rb.hw import capture, dma, outputs, pwm, script
@@ -12,12 +12,13 @@ from rb.hw.memory import Buffer, Words
 from rb.lock import countdown, jitter, line, pll, separator, slots, templates, timebase
 from rb.picture import rest_word
 from rb.standards import LOCK_CLOCK, STANDARDS
-from rb.values import Refused
+from rb.values import Integer, Refused, parse_pairs
 
 if TYPE_CHECKING:
     from rb.settings import Settings
 
 LOCK_HZ = LOCK_CLOCK.system_hz
+_FROM = Integer("from", 0, 0, 1 << 29, "The number of the first line wanted.")
 _STAGES = (line, separator, pll, countdown, slots, jitter)
 _TEMPLATES_OFFSET = slots.SLOTS * (slots.BLOCK_BYTES + slots.DATA_BYTES)
 _LOG_OFFSET = _TEMPLATES_OFFSET + 2 * templates.SET_BYTES
@@ -130,8 +131,9 @@ class Processor:
             "late": line.late_lines(self._line),
         }
 
-    def timebase(self, first: int | None) -> str:
-        """The source's line lengths from line `first` on. With none, or one that is gone, the newest."""
+    def timebase(self, words: list[str]) -> str:
+        """The source's line lengths from the given line on. With none, or one that is gone, the newest."""
+        first = parse_pairs((_FROM,), words).get("from")
         if not pll.locked(self._pll):
             raise Refused("there is no line timing to read: the input has no sync to lock to")
         logged = pll.counts(self._pll)[2]

@@ -2,6 +2,7 @@
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:

@@ -2,6 +2,7 @@
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def use_templates(state: "Words", address: int, fields: int, moved: bool) -> Non
 
 @micropython.viper
 def resume(state: ptr32, block: int) -> int:
-    """After lost interrupts, takes up the field where the replay is. Returns the half lines to its trigger."""
+    """After lost interrupts, takes up the field where the replay is. Returns half lines to its trigger."""
     slot = ptr32(state[_DATA] + ((block - state[_FIRST_BLOCK] - BLOCK_BYTES) << 1))
     note = slot[LINE_WORDS]
     state[NEXT_BLOCK] = block

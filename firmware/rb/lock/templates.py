@@ -1,6 +1,7 @@
 """The vertical interval of each field in the plan, in fractions of a line, for any line period."""
 
 from micropython import const
+
 from rb import TYPE_CHECKING, interval, plan, sync
 from rb.hw import pwm
 from rb.lock.slots import GATE, LAST_WORD, LINE_WORDS, TEMPLATE_BYTES, TEMPLATE_LINES, VTRIG

@@ -1,6 +1,7 @@
 """Patterns for size, linearity and convergence. The grid's 16 by 12 cells are square on a 4:3 screen."""
 
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.colour import BAR_LEVEL, BLACK, FULL, WHITE, from_bits
 from rb.patterns.sketch import DIGIT_SEGMENTS, STROKE_PIXELS, Sketch

@@ -3,6 +3,7 @@
 import math
 
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.canvas import paint
 from rb.colour import BLACK, FULL

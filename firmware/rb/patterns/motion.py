@@ -1,6 +1,7 @@
 """Moving patterns. Each is a still picture, and wheels that DMA turns to repaint its pens and rows."""
 
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.canvas import paint
 from rb.colour import BLACK, WHITE

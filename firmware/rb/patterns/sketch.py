@@ -4,6 +4,7 @@ import math
 
 import micropython
 from micropython import const
+
 from rb import TYPE_CHECKING
 from rb.canvas import paint
 

@@ -112,6 +112,8 @@ class Monitor:
 
         setup_ire = system.setup_ire if self.setup_ire is None else self.setup_ire
         video = decode(signal, rate_hz, sweeps, system, setup_ire=setup_ire, chroma_hz=self.chroma_hz)
+        # Past the end of the signal, the beam is dark.
+        video.yuv[-1, sweeps.starts_s[-1] + video.along_s > duration_s] = 0
         return Raster(
             system=system,
             line_s=sweeps.line_s,

@@ -1,0 +1,56 @@
+"""Moves a vertical interval for a monitor's integrator, and leaves its line oscillator alone."""
+
+import math
+
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rb.interval import Pulses
+    from rb.standards import Timing
+
+# A typical monitor's vertical integrator, and the share of the sync's height that it is to hold when the
+# broad pulses begin. This level keeps the last equalising pulse between 1.5 and 7 us wide.
+_INTEGRATOR_S = 60e-6
+_INTEGRATOR_LEVEL = 0.079
+_ROOM_FOR_A_PULSE_S = 3e-6
+_UNBROKEN_HALF_LINES = 3
+
+
+def moved(timing: "Timing", standard: "Pulses", trigger: int) -> "Pulses":
+    later = _from(timing, standard, trigger)
+    return _before(timing, standard, trigger, later) + later
+
+
+def _from(timing: "Timing", standard: "Pulses", trigger: int) -> "Pulses":
+    """The broad pulses start at the trigger, and run on until any integrator has fired."""
+    line, room = timing.line_ticks, timing.ticks(_ROOM_FOR_A_PULSE_S)
+    last_joined = sum(start <= trigger for start, _ in standard) - 1 + _UNBROKEN_HALF_LINES
+    end, later = standard[last_joined][1], standard[last_joined + 1 :]
+    # Near the line grid, a monitor's AFC would take the first edge for line sync, and bend the picture.
+    error = (trigger + line // 2) % line - line // 2
+    grid = trigger - error
+    if -line // 5 < error <= -room:
+        # A notch gives it the true edge.
+        return [(trigger, grid - room // 2), (grid, end)] + later
+    # Where a notch has no room, or might come after the integrator fires, the
+    # opposite error two lines later undoes the harm.
+    mirrored = grid + 2 * line if -line // 4 < error < room else None
+    return [(trigger, end)] + [(start - error if start == mirrored else start, end) for start, end in later]
+
+
+def _before(timing: "Timing", standard: "Pulses", trigger: int, later: "Pulses") -> "Pulses":
+    """Equalising pulses stay on the grid. The last is as wide as it takes to preset the integrator."""
+    kept = [pulse for pulse in standard if pulse[0] <= trigger - timing.ticks(_ROOM_FOR_A_PULSE_S)]
+    last = kept.pop()[0]
+    constant = timing.ticks(_INTEGRATOR_S)
+
+    def charge(start: int, end: int) -> float:
+        return math.exp((end - last) / constant) - math.exp((start - last) / constant)
+
+    missing = _INTEGRATOR_LEVEL * math.exp((trigger - last) / constant)
+    missing -= sum(charge(start, end) for start, end in kept)
+    for line in (-3, -2, -1):
+        missing -= charge(line * timing.line_ticks, line * timing.line_ticks + timing.sync_ticks)
+    if later[1][0] - trigger < timing.line_ticks:
+        missing += charge(later[0][1], later[1][0])  # the notch
+    return kept + [(last, last + round(constant * math.log(1 + missing)))]
