@@ -289,3 +289,25 @@ def test_freeing_a_buffer_in_use_halts_the_channel(chip):
     with pytest.raises(ChipFault, match="channel 0 accessed 0x20000000"):
         chip.run(10)
     assert (chip.run(10), chip.dma_busy) == (10, 0)
+
+
+def test_a_lone_high_priority_channel_rests_after_each_round(chip):
+    program_dma(chip, 0, SRAM, TARGET, 4, COPY | HIGH_PRIORITY)
+    assert list(np.diff(landings(chip, 20, 4))) == [2, 2, 2]
+
+
+def test_write_address_reads_low_in_flight_even_without_increment(chip):
+    """Erratum RP2040-E12."""
+    program_dma(chip, 0, SRAM, TARGET, 1)
+    seen = set()
+    for _ in range(8):
+        seen.add(chip.read(DMA + 4))
+        chip.run(1)
+    assert seen == {TARGET, TARGET - 4}
+
+
+def test_chaining_to_the_channel_just_written_is_refused(chip):
+    program_dma(chip, 1, SRAM, TARGET, 1, start=False)
+    program_dma(chip, 0, SRAM, DMA + 0x48, 1, chain=1)
+    with pytest.raises(ChipFault, match="may overtake"):
+        chip.run(20)

@@ -43,8 +43,8 @@ def _check_corrector(settings: "Settings") -> None:
     k, t, alpha = settings["jitter.k"], settings["jitter.t"], settings["jitter.alpha"]
     if not 65 <= k * alpha <= 15000:
         raise Refused(
-            "jitter.k times jitter.alpha is %.4g, and must be from 65 to 15000: less overflows the corrector, "
-            "and more is an AFC that overshoots within a line" % (k * alpha)
+            "jitter.k times jitter.alpha is %.4g, and must be from 65 to 15000: less overflows the "
+            "corrector, and more is an AFC that overshoots within a line" % (k * alpha)
         )
     if alpha * t > 0.25:
         raise Refused(

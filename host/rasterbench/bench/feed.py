@@ -1,4 +1,4 @@
-"""Plays a signal into the full board: through the slicer to the Pico, and through the switch to the monitor."""
+"""Plays a signal into the full board: by the slicer to the Pico, and by the switch to the monitor."""
 
 import math
 from collections import deque

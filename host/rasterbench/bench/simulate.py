@@ -9,7 +9,6 @@ from pathlib import Path
 from PIL.Image import Image
 
 from rasterbench.bench.feed import CHUNK_S, Input
-from rasterbench.bench.monitor import Monitor
 from rasterbench.bench.rig import Probes, Rig
 from rasterbench.bench.trace import PinTrace
 from rasterbench.bench.video_output import DEFAULT_RATE_HZ
@@ -39,6 +38,9 @@ class _Screen:
     """Keeps the end of a run, and photographs it over one erase or moiré cycle."""
 
     def __init__(self, rig: Rig, duration_s: float) -> None:
+        # Its imports take a second, which a run with no picture is spared.
+        from rasterbench.bench.monitor import Monitor
+
         self._fields = max(rig.cycle_fields, 2)
         self._from_s = max(duration_s - (self._fields + 1) * _LONGEST_FIELD_S, 0)
         self._probes = Probes(rig, self._from_s)

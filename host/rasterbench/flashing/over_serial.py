@@ -1,6 +1,6 @@
 """Installs the firmware's files on a Pico that runs MicroPython.
 
-Each file that replaces another is first written under another name and checked, so the old program stays whole.
+A file that replaces another is first written under another name and checked, so the old program stays whole.
 Then main.py goes, the files are renamed, and main.py comes back last. So wherever this is cut short, the
 Pico starts the old program, the new one or none, and another run does what is left.
 """

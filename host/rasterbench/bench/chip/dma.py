@@ -8,6 +8,7 @@ from rasterbench.bench.chip.jit import compiled, inlined, lowest_bit
 from rasterbench.bench.chip.state import DMA, NEVER, NO_CHANNEL, PIPELINE_SLOTS, WORD, Record
 
 MAX_EXTRA_CLOCKS = PIPELINE_SLOTS - dreq.READ_TO_WRITE_CLOCKS - 1
+_CHANNEL_MASK = WORD & ~(0x3000 | registers.CHANNEL_BYTES - 1)
 
 
 @inlined
@@ -89,6 +90,24 @@ def _complete(chip: Record, channel: Record) -> None:
         registers.trigger(chip, chip.dma.channels[channel.successor & 15])
 
 
+@compiled
+def _refuse_race(chip: Record, channel: Record, address: int) -> None:
+    if channel.successor != NO_CHANNEL:
+        faults.refuse(chip, faults.CHAIN_RACE, channel.number, address)
+
+
+@compiled
+def _rest_after_round(chip: Record, ready: int) -> None:
+    """The clock after a round of high-priority channels is another's, or idle."""
+    urgent = ready & chip.dma.high_priority
+    if not urgent & ~chip.dma.served:
+        while urgent:
+            channel = chip.dma.channels[lowest_bit(urgent)]
+            channel.earliest = max(channel.earliest, chip.now + 2)
+            channel.ready = max(channel.ready, chip.now + 2)
+            urgent &= urgent - 1
+
+
 @inlined
 def _land(chip: Record, transfer: Record) -> None:
     channel = chip.dma.channels[transfer.channel]
@@ -97,6 +116,8 @@ def _land(chip: Record, transfer: Record) -> None:
         registers.abort(chip, channel)
     channel.in_flight -= 1
     if not channel.in_flight | channel.unread:
+        if transfer.address & _CHANNEL_MASK == bus.DMA + channel.successor * registers.CHANNEL_BYTES:
+            _refuse_race(chip, channel, transfer.address)
         _complete(chip, channel)
 
 
@@ -130,7 +151,10 @@ def step(chip: Record) -> None:
     if dma.requesting:
         ready, later = _ready_channels(dma, chip.now)
         if ready:
-            _issue(chip, dma.channels[_arbitrate(dma, ready) & 15])
+            channel = dma.channels[_arbitrate(dma, ready) & 15]
+            _issue(chip, channel)
             if ready & dma.requesting:
+                if channel.bit & dma.high_priority:
+                    _rest_after_round(chip, ready & dma.requesting)
                 later = chip.now + 1
     wake_at(chip, DMA, min(later, _oldest_transfer(dma).lands) if chip.skipping else chip.now + 1)

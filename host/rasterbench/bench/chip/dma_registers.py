@@ -4,7 +4,7 @@ from rasterbench.bench.chip import dreq, faults
 from rasterbench.bench.chip.agenda import pause
 from rasterbench.bench.chip.bits import UNKNOWN, field, merged
 from rasterbench.bench.chip.jit import compiled, inlined
-from rasterbench.bench.chip.state import CHANNELS, NO_CHANNEL, PIPELINE_SLOTS, SLICES, Record
+from rasterbench.bench.chip.state import CHANNELS, NO_CHANNEL, SLICES, WORD, Record
 
 CHANNEL_BYTES = 0x40
 CHANNELS_END = CHANNELS * CHANNEL_BYTES
@@ -191,22 +191,15 @@ def write_shared(chip: Record, offset: int, value: int, alias: int) -> bool:
 
 
 @inlined
-def _next_write_address(dma: Record, channel: Record) -> int:
-    for index in range(dma.landed, dma.issued):
-        transfer = dma.pipeline[index & PIPELINE_SLOTS - 1]
-        if transfer.channel == channel.number:
-            return int(transfer.address)
-    return int(channel.write_address)
-
-
-@inlined
 def _read_channel(chip: Record, offset: int) -> int:
     channel = chip.dma.channels[offset >> 6]
     register = field(_LAYOUT, offset >> 1 & 30, 2)
+    # Erratum RP2040-E12: the transfers in flight are taken off, even where the address does not step.
+    behind = channel.in_flight * channel.size
     if register == _READ:
-        return int(channel.read_address)
+        return int(channel.read_address - (0 if channel.read_step else behind) & WORD)
     if register == _WRITE:
-        return _next_write_address(chip.dma, channel)
+        return int(channel.write_address - behind & WORD)
     if register == _COUNT:
         return int(channel.unread + channel.in_flight)
     return int(channel.ctrl | int(_is_busy(chip, channel)) << 24)

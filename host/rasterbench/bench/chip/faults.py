@@ -19,10 +19,11 @@ class ChipFault(RasterbenchError):
     RESERVED_SIZE,
     UNKNOWN_REQUEST,
     ZERO_COUNT,
+    CHAIN_RACE,
     RESERVED_INSTRUCTION,
     PIN_COUNT,
     PWM_INPUT_MODE,
-) = range(12)
+) = range(13)
 
 # The culprit of a bus fault is this, or a DMA channel.
 CPU = -1
@@ -36,6 +37,7 @@ _MESSAGES = {
     RESERVED_SIZE: "{master} was started with the reserved DATA_SIZE 3 (CTRL {detail:#010x})",
     UNKNOWN_REQUEST: "{master} waits for DREQ {detail}, which the model does not have",
     ZERO_COUNT: "{master} was started at {detail:#010x} with a count of 0, which the datasheet leaves open",
+    CHAIN_RACE: "{master} chains to the channel that it last wrote ({detail:#010x}), and may overtake that",
     RESERVED_INSTRUCTION: "{machine} met the reserved instruction {detail:#06x}",
     PIN_COUNT: "{machine} was given more pins than an instruction can drive (PINCTRL {detail:#010x})",
     PWM_INPUT_MODE: "PWM slice {culprit} was set to count its B pin, which the model does not cover",

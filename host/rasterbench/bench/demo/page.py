@@ -41,7 +41,8 @@ def _figure(shot: Shot) -> str:
     data = io.BytesIO()
     shot.image.convert("RGB").save(data, "JPEG", quality=92, subsampling=0)
     source, caption = base64.b64encode(data.getvalue()).decode(), escape(shot.caption)
-    return f'<figure><img alt="{caption}" src="data:image/jpeg;base64,{source}"><figcaption>{caption}</figcaption></figure>'
+    image = f'<img alt="{caption}" src="data:image/jpeg;base64,{source}">'
+    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
 def render(scenes: Sequence[Scene], gallery: Sequence[Shot]) -> str:
@@ -55,9 +56,10 @@ def render(scenes: Sequence[Scene], gallery: Sequence[Shot]) -> str:
             '<!doctype html><html lang="en"><meta charset="utf-8"><title>rasterbench demo</title>',
             '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">',
             f"<style>{_STYLE}</style><h1>rasterbench</h1>",
-            "<p>The shipped firmware, running on a virtual Pico and seen on a virtual monitor. Every picture and "
-            "figure comes from the simulated pins and volts. No board has run this yet.</p>",
+            "<p>The shipped firmware, running on a virtual Pico and seen on a virtual monitor. Every "
+            "picture and figure comes from the simulated pins and volts. No board has run this yet.</p>",
             *sections,
-            f'<h2>Test patterns</h2><div class="shots gallery">{"".join(map(_figure, gallery))}</div></html>\n',
+            "<h2>Test patterns</h2>",
+            f'<div class="shots gallery">{"".join(map(_figure, gallery))}</div></html>\n',
         ]
     )

@@ -59,8 +59,8 @@ def colour(title: str) -> Scene:
         )
     return Scene(
         title,
-        "Six square waves, 60° apart, make the colours. Where grey turns to colour, the first pixels get more "
-        "chroma, so that thin strokes keep their colour behind the monitor's narrow filter.",
+        "Six square waves, 60° apart, make the colours. Where grey turns to colour, the first pixels get "
+        "more chroma, so that thin strokes keep their colour behind the monitor's narrow filter.",
         f"a stroke of one pixel decodes with {saturations[1] / saturations[0]:.2f} times the saturation.",
         shots,
     )
@@ -79,8 +79,8 @@ def erase(title: str) -> Scene:
         shots.append(Shot(f"erase-{count}", f"{when}: erase={count}, four fields, close up", image))
     return Scene(
         title,
-        "Each field starts a fraction of a line later, so a photograph has no dark gaps. This monitor follows "
-        "over the video cable alone.",
+        "Each field starts a fraction of a line later, so a photograph has no dark gaps. This monitor "
+        "follows over the video cable alone.",
         f"{contrasts[1] / contrasts[0]:.2%} of the line structure is left.",
         shots,
     )
@@ -121,8 +121,8 @@ def countdown(title: str) -> Scene:
         shots.append(Shot(f"damaged-{len(shots)}", f"{when}, two fields", image))
     return Scene(
         title,
-        "A worn tape: weak sync, hum, spikes, false pulses, a dropout, and one vertical sync missing. The Pico "
-        "passes the picture, and counts down to each vertical trigger itself.",
+        "A worn tape: weak sync, hum, spikes, false pulses, a dropout, and one vertical sync missing. "
+        "The Pico passes the picture, and counts down to each vertical trigger itself.",
         f"the picture jumps by {jumps[0]:.1f} lines direct, and by {jumps[1]:.3f} through the Pico.",
         shots,
     )

@@ -23,7 +23,7 @@ class Cpu:
         self.waits_for_ever = False
         """The firmware has nothing to do until the serial port gets a byte, or its button is pressed."""
         self.owed = [0]
-        """Clocks that viper code has run and the chip has not. A list, so that compiled code can add to it."""
+        """Clocks that viper code has run and the chip has not. A list, so that the code can add to it."""
         self.interrupt: Callable[[], None] | None = None
         """Runs while an interrupt line is asserted."""
         self.in_interrupt = False

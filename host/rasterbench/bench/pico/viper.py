@@ -1,4 +1,4 @@
-"""Rewrites viper functions, so that in CPython they wrap at 32 bits and take the time that they take on a Pico.
+"""Rewrites viper functions, so that in CPython they wrap at 32 bits and take as long as on a Pico.
 
 The costs are fitted to the stock image in rp2040py, and err on the slow side.
 """
