@@ -111,7 +111,8 @@ def countdown(title: str) -> Scene:
     damage = {"sync_v": 0.17, "hum_pp_v": 0.1, "spikes_per_s": 1500, "dropout_lines": 12, "picture": "grid"}
     signal = dataclasses.replace(SOURCES["missing-vsync"], false_pulses=True, **damage).render(9)  # type: ignore[arg-type]
     monitor, times_s = Monitor(), signal.verticals_s[6:8]
-    shots, jumps = [], []
+    shots: list[Shot] = []
+    jumps = []
     for raster, when in zip(
         _direct_and_through(monitor, signal, {}), ("Before: direct", "After: through the Pico"), strict=True
     ):
