@@ -21,11 +21,16 @@ def served(flash=None, port=0):
 
 
 def command(capsys, url, *arguments):
-    argv = ["rasterbench", "--port", url, *map(str, arguments)]
+    return run_main(capsys, "--port", url, *arguments)
+
+
+def run_main(capsys, *arguments):
+    argv = ["rasterbench", *map(str, arguments)]
     with patch.object(sys, "argv", argv), pytest.raises(SystemExit) as stopped:
         main()
     out, err = capsys.readouterr()
     status = stopped.value.code or 0
+    # Python prints a message that is given as the status, and exits with 1.
     if isinstance(status, str):
         status, err = 1, f"{err}{status}\n"
     return SimpleNamespace(status=status, out=out, err=err)

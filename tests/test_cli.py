@@ -1,35 +1,24 @@
 """The command line, as a user or a script sees it."""
 
+import functools
 import signal
 import socket
 import subprocess
 import sys
 from contextlib import contextmanager
 from importlib.metadata import version
-from types import SimpleNamespace
 
 import pytest
 from scipy.io import wavfile
 
-from rasterbench.cli import main
+from serving import run_main
 
 
 @pytest.fixture
 def run(monkeypatch, capsys, tmp_path):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["rasterbench", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        out, err = capsys.readouterr()
-        status = stopped.value.code or 0
-        # Python prints a message that is given as the status, and exits with 1.
-        if isinstance(status, str):
-            status, err = 1, f"{err}{status}\n"
-        return SimpleNamespace(status=status, out=out, err=err)
-
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("RASTERBENCH_PORT", str(tmp_path / "unplugged"))
-    return run
+    return functools.partial(run_main, capsys)
 
 
 @contextmanager

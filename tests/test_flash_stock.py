@@ -3,26 +3,13 @@
 import subprocess
 import sys
 
-from littlefs import LittleFS, UserContext
-
 from outside import stock_image
 from rasterbench import Device, flash
 from rasterbench.bundle import compiled_files
 from stock_server import StockServer
+from test_uf2 import files_in
 
-VOLUME_OFFSET = 0xA0000
 SLOW_S = 600  # The emulator is some fifty times slower than a Pico.
-
-
-def files_in(chip):
-    content = bytearray(chip.flash[VOLUME_OFFSET : VOLUME_OFFSET + 352 * 4096])
-    volume = LittleFS(UserContext(buffer=content), block_size=4096, block_count=352, prog_size=256)
-    found = {}
-    for folder, _, names in volume.walk("/"):
-        for name in names:
-            with volume.open(f"{folder}/{name}", "rb") as file:
-                found[f"{folder}/{name}".lstrip("/")] = file.read()
-    return found
 
 
 def test_installs_onto_stock_micropython_and_again_over_the_running_firmware(monkeypatch):
@@ -38,12 +25,18 @@ def test_installs_onto_stock_micropython_and_again_over_the_running_firmware(mon
         monkeypatch.setattr("rasterbench.flashing.over_serial.compiled_files", [shipped, earlier].pop)
         first = flash(server.url, confirm=True, timeout_s=SLOW_S)
         assert first.identity.startswith("rasterbench,pico,")
-        assert files_in(server.pico.chip) == {**earlier, "main.py.bak": b"print(1)"}
+        assert files_in(bytearray(server.pico.chip.flash[: 2 << 20])) == {
+            **earlier,
+            "main.py.bak": b"print(1)",
+        }
         assert server.pico.busy_dma_channels()
 
         second = flash(server.url, timeout_s=SLOW_S)
         assert (second.written, second.removed) == (("rb/__init__.mpy",), ("rb/gone.py",))
-        assert files_in(server.pico.chip) == {**shipped, "main.py.bak": b"print(1)"}
+        assert files_in(bytearray(server.pico.chip.flash[: 2 << 20])) == {
+            **shipped,
+            "main.py.bak": b"print(1)",
+        }
         with Device(server.url, timeout_s=SLOW_S) as device:
             assert device.identity == second.identity
             assert device.get("standard") == {"standard": "ntsc"}

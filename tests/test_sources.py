@@ -14,18 +14,10 @@ from rasterbench.bench.monitor import Monitor
 from rasterbench.bench.sources import SOURCES, Source
 from rasterbench.cli import main
 from rasterbench.errors import RasterbenchError
+from test_colour import BARS
 
 NTSC_LINE_S = 227.5 / scope.NTSC_SUBCARRIER_HZ
 PAL_SUBCARRIER_HZ = 4_433_618.75
-# SMPTE 170M's 75 % bars, yellow to blue: luma in IRE, chroma in IRE p-p, and phase.
-BARS = [
-    (69.0, 62.1, 167.1),
-    (56.1, 87.7, 283.5),
-    (48.2, 81.9, 240.7),
-    (36.2, 81.9, 60.7),
-    (28.2, 87.7, 103.5),
-    (15.4, 62.1, 347.1),
-]
 
 
 def render(name, fields, **changes):

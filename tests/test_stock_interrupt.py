@@ -1,6 +1,7 @@
 """The line interrupt on real MicroPython, counted in ARM clocks by an outside emulator."""
 
 import numpy as np
+import pytest
 
 from locking import source
 from outside import stock_image
@@ -45,4 +46,5 @@ def test_interrupt_takes_under_half_a_line_allocates_nothing_and_leaves_the_port
 
     with Rig(SETTINGS, signal=Input.of(volts, rate_hz)) as rig:
         rig.capture(len(volts) / rate_hz, rate_hz=None)
+        assert int(status["false_pulses"]) == pytest.approx(int(rig.status()["false_pulses"]), rel=0.2)
         assert 1 <= rig.pico.longest_interrupt_clocks / max(durations) < 1.15

@@ -122,10 +122,12 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         state[_LONG_PULSE_OPEN] = head & 1
     state[_BROAD_CLOCKS] = broad
     state[_QUIET_LINES] = quiet
-    if blanking or quiet < 2 or head & 1:
+    if blanking or quiet < 2:
         result |= _IN_VERTICAL
     elif extra > 1:
         state[_FALSE_PULSES] += extra - 1
+    elif head & 1:
+        result |= _IN_VERTICAL  # A pulse that has not ended may be the first broad one, so none is missed.
     if extra < 4 or result & _VERTICAL_FOUND:
         state[_CROWDED_LINES] = 0
     elif state[_CROWDED_LINES] < _MOST_CROWDED_LINES:
