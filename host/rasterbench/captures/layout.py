@@ -51,6 +51,8 @@ def find_layout(path: Path, lines: Sequence[str]) -> Layout:
             "A CSV capture has one sample a row, with any units in the header."
         )
     _check_no_column_is_text(path, sample_rows, columns, first, rows)
+    while first and _is_damaged_sample(rows[first - 1 : first + 2], columns, decimal):
+        first -= 1  # The parser names its line.
     beside = [
         [cell if index not in columns else "" for index, cell in enumerate(row)]
         for row in rows[first : first + SIDE_HEADER_ROWS]
@@ -104,6 +106,22 @@ def _first_data_row(rows: Sequence[Sequence[str]], columns: Sequence[int], decim
     if first == 0 and len(columns) > 1 and rows[0] == [str(index) for index in columns] and len(rows) > 1:
         return 0 if rows[1][0] == "1" else 1
     return first
+
+
+def _is_damaged_sample(rows: Sequence[Sequence[str]], columns: Sequence[int], decimal: str) -> bool:
+    """Whether the first of three rows is in step with the others' times, and so is not a header.
+
+    Empty cells are no damage: some oscilloscopes leave them before a channel's first sample.
+    """
+    if len(columns) < 2 or len(rows) < 3 or any(len(row) <= columns[-1] for row in rows):
+        return False
+    times = [time for row in rows if (time := number(row[columns[0]], decimal)) is not None]
+    cells = [rows[0][index].strip(PADDING) for index in columns[1:]]
+    return (
+        len(times) == 3
+        and abs(times[0] - 2 * times[1] + times[2]) < (times[2] - times[1]) / 2
+        and any(cell and number(cell, decimal) is None for cell in cells)
+    )
 
 
 def _check_no_column_is_text(
