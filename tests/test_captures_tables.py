@@ -235,6 +235,28 @@ def test_bad_file_is_refused_with_its_cause(path, video, case):
         opened(path, write(video[20_000:40_000]))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_late_bad_row_is_named_by_its_line(path, video, end, encoding):
+    lines = ["Time (s),CH1 (µV)", *plain(video).splitlines()]
+    lines[400_000] = "0.01,5 µV"
+    path.write_bytes(end.join(lines).encode(encoding))
+    with pytest.raises(RasterbenchError, match=r"Line 400,001 of .* is '0\.01,5 µV'"):
+        open_capture(path)
+
+
+@pytest.mark.parametrize("cell", ["n/a", "#VALUE!", "about 0.3"])
+def test_damaged_first_sample_is_not_taken_for_a_header(path, video, cell):
+    with pytest.raises(RasterbenchError, match=f"Line 2 of .*{cell}"):
+        opened(path, f"Time (s),CH1 (V)\n{-0.018 - STEP_S:.9e},{cell}\n" + plain(video[:20_000]))
+
+
+def test_line_ends_may_change_part_of_the_way(path, video):
+    early, late = rows(video[:50_000], "{1:.3f}"), rows(video[50_000:], "{1:.3f}")
+    path.write_bytes((early + late.replace("\n", "\r")).encode())
+    assert abs(open_capture(path, rate_hz=RATE_HZ).read() - video).max() < 1e-6
+
+
 def test_giving_the_rate_does_not_hide_a_gap(path, video):
     with pytest.raises(RasterbenchError, match="gap"):
         opened(path, REFUSED["one row missing"][0](video[:20_000]), rate_hz=RATE_HZ)

@@ -97,7 +97,7 @@ class CaptureFile:
         with reading(self.path), np.errstate(over="ignore", invalid="ignore"):
             for done in range(0, count, step):
                 units = self.recording.read(self.channel - 1, first + done, min(step, count - done))
-                volts[done : done + step] = units * self.volts_per_unit
+                np.multiply(units, self.volts_per_unit, out=volts[done : done + step])
         return volts
 
 

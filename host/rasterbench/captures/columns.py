@@ -65,7 +65,8 @@ class TableRecording:
         return all(column.values.dtype.kind == "f" for column in self.columns)
 
     def read(self, index: int, first: int, count: int) -> NDArray[np.floating[Any]]:
-        return self.columns[index].values[first : first + count].astype(np.float64) * self.scales[index]
+        values = self.columns[index].values[first : first + count].astype(np.float64, copy=False)
+        return values if self.scales[index] == 1 else values * self.scales[index]
 
 
 def words(label: str) -> list[str]:

@@ -4,9 +4,13 @@ Arrow parses each block of plain rows. A block that it refuses is read again row
 forgives what is harmless and names the line of what is not.
 """
 
-import codecs
+import os
 import re
-from itertools import chain
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -18,49 +22,25 @@ from .capture import MOST_CHANNELS, MOST_LOADED_BYTES, Hints, check_loadable
 from .cells import PADDING, number, split
 from .columns import Column, TableRecording, tabulate
 from .layout import Layout, find_layout
+from .lines import LONGEST_LINE, decoded, encoding_of, whole_lines
 
 NAME = "CSV"
-HEAD_CHARACTERS = 1 << 17
-BLOCK_CHARACTERS = 1 << 21
-LONGEST_LINE = 1 << 16
+THREADS = min(os.cpu_count() or 1, 8)
 MOST_FOOTER_LINES = 20
 MOST_NUMBERS = MOST_LOADED_BYTES // 8
-# UTF-32's little-endian mark starts with UTF-16's.
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 
 Block = list[NDArray[np.float64]]
 
 
 def recognises(head: bytes) -> bool:
-    return not re.search(r"[\0-\x08\x0e-\x19]", head.decode(_encoding(head), "replace").rstrip("\0"))
-
-
-def _encoding(head: bytes) -> str:
-    for mark, encoding in MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.9 * len(high_bytes):
-            return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"  # Only µ matters, and most code pages have it at 0xB5.
-    return "utf-8"
+    return not re.search(r"[\0-\x08\x0e-\x19]", head.decode(encoding_of(head), "replace").rstrip("\0"))
 
 
 def load(path: Path, hints: Hints) -> TableRecording:
     check_loadable(path)
-    with path.open("rb") as raw:
-        encoding = _encoding(raw.read(HEAD_CHARACTERS))
-    with path.open(encoding=encoding, errors="replace") as file:
-        lines = (file.read(HEAD_CHARACTERS) + file.readline(LONGEST_LINE)).split("\n")
+    with path.open("rb") as file:
+        encoding, blocks = whole_lines(file)
+        lines = decoded(next(blocks, b""), encoding).split("\n")
         if max(map(len, lines)) >= LONGEST_LINE:
             raise RasterbenchError(
                 f"{path} has a line of {LONGEST_LINE:,} characters. Save one sample a row."
@@ -68,57 +48,63 @@ def load(path: Path, hints: Hints) -> TableRecording:
         layout = find_layout(path, lines)
         if len(layout.labels) > 2 * MOST_CHANNELS:
             raise RasterbenchError(f"{path} has {len(layout.labels):,} columns. Save one sample a row.")
-        parser = _Parser(path, layout)
         # A number takes two bytes or more. Memory that is never written costs nothing.
         room = min(path.stat().st_size // 2 + 1, MOST_NUMBERS) // len(layout.labels)
-        table, rows = np.empty((len(layout.labels), room)), 0
-        later = iter(lambda: file.read(BLOCK_CHARACTERS) + file.readline(LONGEST_LINE), "")
-        for text in chain(["\n".join(lines[layout.header_lines :])], later):
-            for block in parser.parse(text):
-                if (end := rows + len(block[0])) > room:
-                    raise RasterbenchError(f"{path} has over {MOST_NUMBERS:,} numbers. Cut it shorter.")
-                for column, values in zip(table, block, strict=True):
-                    column[rows:end] = values
-                rows = end
-    columns = list(map(Column, layout.labels.values(), table[:, :rows]))
+        # Apart, so that the times are freed once they have given the rate.
+        table, rows = [np.empty(room) for _ in layout.labels], 0
+        first = "\n".join(lines[layout.header_lines :]).encode(encoding, "replace")
+        for block in _Parser(path, layout, encoding).parse(chain([first], blocks)):
+            if (end := rows + len(block[0])) > room:
+                raise RasterbenchError(f"{path} has over {MOST_NUMBERS:,} numbers. Cut it shorter.")
+            for column, values in zip(table, block, strict=True):
+                column[rows:end] = values
+            rows = end
+    columns = list(map(Column, layout.labels.values(), (column[:rows] for column in table)))
     return tabulate(path, columns, layout.stated, hints)
 
 
 class _Parser:
-    """Takes consecutive blocks of whole lines."""
+    def __init__(self, path: Path, layout: Layout, encoding: str) -> None:
+        from pyarrow import csv, float64
 
-    def __init__(self, path: Path, layout: Layout) -> None:
-        self._path, self._layout = path, layout
+        names = [str(index) for index in layout.labels]
+        self._read_csv = partial(
+            csv.read_csv,
+            read_options=csv.ReadOptions(
+                column_names=[str(index) for index in range(layout.cells)],
+                block_size=1 << 18,
+                use_threads=False,
+            ),
+            parse_options=csv.ParseOptions(delimiter=layout.separator),
+            convert_options=csv.ConvertOptions(
+                column_types=dict.fromkeys(names, float64()),
+                include_columns=names,
+                null_values=[],
+                decimal_point=layout.decimal,
+            ),
+        )
+        self._path, self._layout, self._encoding = path, layout, encoding
         self._line = layout.header_lines + 1
         # Rows that are not samples are a footer, unless samples follow.
         self._footer: list[str] = []
 
-    def parse(self, text: str) -> list[Block]:
-        data = text.encode()
-        blocks = (None if self._footer else self._plain_rows(data)) or [self._any_rows(text)]
-        self._line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-        return blocks
+    def parse(self, blocks: Iterable[bytes]) -> Iterator[Block]:
+        """Takes consecutive blocks of whole lines. Threads parse the next few while the caller works."""
+        with ThreadPoolExecutor(THREADS) as pool:
+            started = ((data, pool.submit(self._plain_rows, data)) for data in blocks)
+            waiting = deque(islice(started, 2 * THREADS))
+            while waiting:
+                data, parsed = waiting.popleft()
+                waiting.extend(islice(started, 1))
+                plain = None if self._footer else parsed.result()
+                yield from plain or [self._any_rows(decoded(data, self._encoding))]
+                self._line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
     def _plain_rows(self, data: bytes) -> list[Block] | None:
         import pyarrow
-        from pyarrow import csv
 
-        layout = self._layout
-        names = [str(index) for index in layout.labels]
         try:
-            table = csv.read_csv(
-                pyarrow.BufferReader(data),
-                csv.ReadOptions(
-                    column_names=[str(index) for index in range(layout.cells)], block_size=1 << 18
-                ),
-                csv.ParseOptions(delimiter=layout.separator),
-                csv.ConvertOptions(
-                    column_types=dict.fromkeys(names, pyarrow.float64()),
-                    include_columns=names,
-                    null_values=[],
-                    decimal_point=layout.decimal,
-                ),
-            )
+            table = self._read_csv(pyarrow.BufferReader(data))
         except pyarrow.ArrowException:
             return None
         # By the buffers, because `to_numpy` imports pandas where it is installed.

@@ -16,7 +16,7 @@ from .capture import GIVE_RATE
 MOST_SPREAD = 1.2
 LONG_STEP = 1.5
 FEWEST_ROUNDED_STEPS = 4
-PART_ROWS = 1 << 13
+PART_ROWS = 1 << 14
 
 Floats = NDArray[np.float64]
 
@@ -28,14 +28,11 @@ def fit_step(path: Path, column: NDArray[Any], *, lenient: bool) -> float | None
     however coarse the rounding. The line is fitted to those points.
     """
     times = np.asarray(column, np.float64)
-    if not np.isfinite(times).all():
-        raise RasterbenchError(f"{path} has no valid time at sample {np.isfinite(times).argmin():,}.")
-    if (backwards := times[1:] < times[:-1]).any():
-        raise RasterbenchError(
-            f"{path} is not in order of time: {_between(times, int(backwards.argmax()))}. "
-            "Sort it, or save one acquisition to a file."
-        )
-    changes = int(np.count_nonzero(times[1:] != times[:-1]))
+    # Most files have no odd step, which one pass shows.
+    shortest, longest = _step_range(times)
+    if not 0 <= shortest <= longest < math.inf:
+        _check_order(path, times)
+    changes = len(times) - 1 if shortest > 0 else int(np.count_nonzero(times[1:] != times[:-1]))
     is_coarse = len(times) - 1 > 2 * changes
     if changes < 2 or (lenient and is_coarse):
         return float(times[1] - times[0]) if len(times) == 2 and changes else None
@@ -46,7 +43,8 @@ def fit_step(path: Path, column: NDArray[Any], *, lenient: bool) -> float | None
     x, y, xx, xy = np.sum(sums, axis=0)
     step += float((xy - x * y / changes) / (xx - x * x / changes))
 
-    odd = np.concatenate([first + _odd_steps(part, step) for first, part in _parts(times)])
+    is_even = shortest > 0 and longest <= LONG_STEP * step
+    odd = np.empty(0, np.intp) if is_even else _odd_steps(times, step)
     spread = np.ptp([(errors.min(), errors.max()) for _, errors in _errors(times, step)])
     if len(odd) and not _are_rounded(times[odd], step):
         row = int(odd[(times[odd + 1] - times[odd]).argmax()])
@@ -59,6 +57,23 @@ def fit_step(path: Path, column: NDArray[Any], *, lenient: bool) -> float | None
         f"{path} has a gap, a repeat or uneven times: {_between(times, row)}, and the mean step is "
         f"{step:.4g}. {GIVE_RATE if is_coarse else 'Save every sample, at one rate.'}"
     )
+
+
+def _step_range(times: Floats) -> tuple[float, float]:
+    """NaN if there are no steps, or a time is not a number."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        ranges = [(steps.min(), steps.max()) for steps in (np.diff(part) for _, part in _parts(times))]
+    return (float(np.min(ranges)), float(np.max(ranges))) if ranges else (math.nan, math.nan)
+
+
+def _check_order(path: Path, times: Floats) -> None:
+    if not np.isfinite(times).all():
+        raise RasterbenchError(f"{path} has no valid time at sample {np.isfinite(times).argmin():,}.")
+    if (backwards := times[1:] < times[:-1]).any():
+        raise RasterbenchError(
+            f"{path} is not in order of time: {_between(times, int(backwards.argmax()))}. "
+            "Sort it, or save one acquisition to a file."
+        )
 
 
 def _parts(times: Floats) -> Iterator[tuple[int, Floats]]:
@@ -78,8 +93,10 @@ def _errors(times: Floats, step: float) -> Iterator[tuple[Floats, Floats]]:
 
 
 def _odd_steps(times: Floats, step: float) -> NDArray[np.intp]:
-    steps = np.diff(times)
-    return np.flatnonzero((steps > LONG_STEP * step) | (steps == 0))
+    parts = ((first, np.diff(part)) for first, part in _parts(times))
+    return np.concatenate(
+        [first + np.flatnonzero((steps > LONG_STEP * step) | (steps == 0)) for first, steps in parts]
+    )
 
 
 def _are_rounded(times: Floats, step: float) -> bool:
