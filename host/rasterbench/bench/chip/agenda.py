@@ -1,19 +1,21 @@
 """When each actor next has something to do, and how a sleeping state machine is woken.
 
 Waking a machine early is always harmless: it finds that it is still in its delay, or still stalled.
-The wheel indexes the agenda by clock, for the event loop. Marks that go out of date are left on it.
+The wheel indexes the agenda by clock, for all but DMA. Marks that go out of date are left on it.
 """
 
 from rasterbench.bench.chip import ahead
 from rasterbench.bench.chip.decode import X_DECREMENT, Y_DECREMENT
 from rasterbench.bench.chip.jit import compiled, inlined
-from rasterbench.bench.chip.state import FROM_BUS, NEVER, TICK_BITS, WHEEL_SLOTS, Record
+from rasterbench.bench.chip.state import DMA, FROM_BUS, NEVER, TICK_BITS, WHEEL_SLOTS, Record
 
 
 @inlined
 def wake_at(chip: Record, actor: int, clock: int) -> None:
     chip.agenda[actor & 15] = clock
-    chip.wheel[clock & WHEEL_SLOTS - 1] |= 1 << actor
+    # DMA's constant bit would compile to a store of one byte, which stalls the loop's wider load.
+    if actor != DMA:
+        chip.wheel[clock & WHEEL_SLOTS - 1] |= 1 << actor
 
 
 @inlined

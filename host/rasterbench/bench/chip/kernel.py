@@ -80,7 +80,7 @@ def _run_lap(chip: Record, end: int) -> None:
         chip.wheel[now & WHEEL_SLOTS - 1] = 0
         _run_clock(chip, now, actors)
         now += 1
-        while not chip.wheel[now & WHEEL_SLOTS - 1]:
+        while now != chip.agenda[DMA] and not chip.wheel[now & WHEEL_SLOTS - 1]:
             now += 1
     chip.now = chip.pause - 1
 
