@@ -32,6 +32,29 @@ def test_dma_from_freed_memory_is_a_fault():
         printed(COPY_FOR_EVER + "del source\nutime.sleep_ms(10)")
 
 
+def test_fault_in_the_middle_of_a_sleep_ends_the_run():
+    # The source steps off the end of its buffer after 2.5 ms.
+    main = COPY_FOR_EVER.replace("bytearray(16), bytearray(16)", "bytearray(64), bytearray(16)").replace(
+        "mem32[0x5000000C] = 0x3F << 15",
+        "mem32[0x50000420] = 1 << 16 | 20_000\nmem32[0x5000000C] = 0x3B << 15 | 1 << 4",
+    )
+    with VirtualPico(files={"main.py": main + "utime.sleep_ms(10)"}) as pico:
+        pico.run(0.002)
+        with pytest.raises(ChipFault):
+            pico.run(0.002)
+
+
+def test_sleep_ends_on_time_however_the_run_is_divided():
+    with VirtualPico(
+        files={"main.py": "import sys, utime\nutime.sleep_ms(5)\nsys.stdout.write('awake')"}
+    ) as pico:
+        for _ in range(49):
+            pico.run(1e-4)
+        assert pico.read() == b""
+        pico.run(2e-4)
+        assert pico.read().startswith(b"awake")
+
+
 def test_firmware_cannot_catch_a_fault_of_the_chip():
     with pytest.raises(ChipFault):
         printed("from machine import mem32\ntry:\n    mem32[0x50200ffc] = 1\nexcept Exception:\n    pass")

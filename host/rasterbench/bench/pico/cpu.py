@@ -1,5 +1,6 @@
 """The processor's time. The firmware has a thread of its own, and takes turns with the caller."""
 
+import contextlib
 import math
 import threading
 from collections.abc import Callable
@@ -30,6 +31,9 @@ class Cpu:
         self.longest_interrupt_clocks = 0
         self._deadline_s = 0.0
         self._enough: Callable[[], bool] = lambda: False
+        # The wait that the firmware is in, if any.
+        self._wake_s = 0.0
+        self._ready: Callable[[], bool] = lambda: True
         self._failure: BaseException | None = None
         self._powered = True
         self._firmware_turn, self._caller_turn = threading.Semaphore(0), threading.Semaphore(0)
@@ -42,12 +46,23 @@ class Cpu:
         """Runs for this long, or until `enough` is true at a moment when the firmware waits."""
         if self._powered:
             self._deadline_s, self._enough = self.chip.time_s + seconds, enough
-            self._firmware_turn.release()
-            self._caller_turn.acquire()
+            if self._sleeps_through():
+                with contextlib.suppress(_PowerOff):
+                    while self.chip.time_s < self._deadline_s:
+                        self.guarded(self.chip.run, self._clocks_to(self._deadline_s))
+            else:
+                self._firmware_turn.release()
+                self._caller_turn.acquire()
         if self._failure:
             raise self._failure
         if not self._powered:
             raise RasterbenchError("This virtual Pico is closed. Make a new one.")
+
+    def _sleeps_through(self) -> bool:
+        """Then the chip can run on the caller's thread, which spares two switches of thread."""
+        if self.interrupt or self.pending or self._enough():
+            return False
+        return self._deadline_s < self._wake_s - 2 / self.chip.sys_hz and not self._ready()
 
     def power_off(self) -> None:
         self._powered = False
@@ -67,7 +82,8 @@ class Cpu:
     def wait(self, ready: Callable[[], bool], timeout_s: float = math.inf) -> bool:
         """Idles until `ready`, which only the caller can make true, or for the timeout."""
         self.spend(0)
-        end_s = self.chip.time_s + timeout_s
+        end_s = self._wake_s = self.chip.time_s + timeout_s
+        self._ready = ready
         try:
             while not ready() and self.chip.time_s < end_s:
                 self.waits_for_ever = timeout_s >= _IDLE_WAIT_S
@@ -76,7 +92,7 @@ class Cpu:
                 else:
                     self._advance(self._clocks_to(min(end_s, self._deadline_s)))
         finally:
-            self.waits_for_ever = False
+            self.waits_for_ever, self._wake_s = False, 0.0
         return ready()
 
     def _clocks_to(self, time_s: float) -> int:
