@@ -17,7 +17,9 @@ def test_image_boots_answers_makes_sync_and_stops_on_ctrl_c(tmp_path):
     pico = StockPico(tmp_path / "rasterbench.uf2")
 
     assert pico.request("*IDN?").startswith("rasterbench,pico,")
-    assert int(pico.request("MEM").removeprefix("OK free=")) >= 60 * 1024
+    free_bytes = int(pico.request("MEM").removeprefix("OK free="))
+    print(f"free heap: {free_bytes} bytes")
+    assert free_bytes >= 60 * 1024
 
     hdrive = tomllib.loads(BOARD_FILE.read_text(encoding="utf-8"))["pins"]["hdrive"]
     pico.step(2 * LINE_CLOCKS)  # Refills the FIFOs, which the quick mode starves.

@@ -8,7 +8,7 @@ from stock_pico import StockPico
 
 CLOCK_HZ = {"ntsc": 157.5e6, "pal": 143.4e6}
 # The emulator is slow, so these stand for the rest unless EVERY_PATTERN is set.
-HEAVIEST = {"ntsc": ["palette"], "pal": ["overscan", "counter", "monoscope", "palette"]}
+HEAVIEST = {"ntsc": ["palette"], "pal": ["circles", "counter", "monoscope", "palette"]}
 PIO0_CTRL, PIO1_CTRL = 0x50200000, 0x50300000  # Datasheet 3.7
 SYNC_MACHINE = 1 << 1
 
