@@ -1,6 +1,5 @@
 """Settings as TOML files, such as one for each monitor."""
 
-import codecs
 import json
 import re
 import tomllib
@@ -8,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from rasterbench import settings_table
+from rasterbench.decoding import marked_encoding
 from rasterbench.device import Device, Value, typed
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
@@ -15,13 +15,6 @@ from rasterbench.files import PathName, replacing
 FORMAT_VERSION = 1
 _VERSION_KEY = "profile_format"
 _MAX_BYTES = 1 << 20
-# UTF-32's little-endian mark starts like UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def export_profile(device: Device, path: PathName, *, force: bool = False) -> None:
@@ -70,7 +63,7 @@ def _native(key: str, text: str) -> Value | list[int]:
 
 
 def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
+    encoding = marked_encoding(content) or "utf-8"
     if encoding == "utf-8" and 0 in content[:2]:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
     # Keys and values are ASCII, so the letters of an unknown code page can only be in comments.

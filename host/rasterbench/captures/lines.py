@@ -5,23 +5,16 @@ import io
 from collections.abc import Iterator
 from itertools import chain, repeat, takewhile
 
+from rasterbench.decoding import marked_encoding
+
 HEAD_CHARACTERS = 1 << 17
 BLOCK_CHARACTERS = 1 << 21
 LONGEST_LINE = 1 << 16
-# UTF-32's little-endian mark starts with UTF-16's.
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 
 
 def encoding_of(head: bytes) -> str:
-    for mark, encoding in MARKS.items():
-        if head.startswith(mark):
-            return encoding
+    if marked := marked_encoding(head):
+        return marked
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if high_bytes.count(0) > 0.9 * len(high_bytes):
             return encoding
