@@ -187,7 +187,7 @@ def test_fault_fails_its_own_check_and_no_other(change, failed):
         ({"vsync_lines": 4}, {"broad_pulses"}),
         ({"field_lines": 260.5}, {"field_lines"}),
     ],
-    ids=str,
+    ids=lambda value: str(sorted(value) if isinstance(value, set) else value),
 )
 def test_modelled_fault_fails_its_own_check_and_no_other(changes, failed):
     assert set(modelled(**changes).failed) == failed
