@@ -29,3 +29,12 @@ def replacing(name: PathName) -> Iterator[BinaryIO]:
     finally:
         if not in_place and partial.exists():
             partial.unlink()
+
+
+def check_distinct(*names: PathName | None) -> None:
+    paths = [Path(name).resolve() for name in names if name]
+    for path in paths:
+        if paths.count(path) > 1:
+            raise RasterbenchError(
+                f"{path.name} is named for two purposes. Give each file a name of its own."
+            )

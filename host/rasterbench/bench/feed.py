@@ -17,6 +17,7 @@ from rasterbench.board import Board
 
 Volts = NDArray[np.float32]
 CHUNK_S = 2e-3
+_AHEAD_S = 0.25  # Enough for any request, an exposure or a flash write, between two calls.
 
 
 @dataclass(frozen=True)
@@ -47,18 +48,17 @@ class Feed:
         for chunk in chunks:
             yield from (chunk[start : start + size] for start in range(0, len(chunk), size))
 
-    def play_to(self, chip_time_s: float) -> None:
-        while self._played < (chip_time_s - self._zero_s) * self.rate_hz:
+    def play_ahead(self, read_to_s: float) -> None:
+        """Keeps the input ahead of the chip, and forgets what the output had read by this chip time."""
+        while len(self._kept) > 1 and self._kept[1][0] < (read_to_s - CHUNK_S - self._zero_s) * self.rate_hz:
+            self._kept.popleft()
+        while self._played < (self._chip.time_s + _AHEAD_S - self._zero_s) * self.rate_hz:
             if (volts := next(self._chunks, None)) is None:
                 return
             times_s, levels = self._slicer.feed(volts)
             self._chip.drive(self._board.pins.sync_in, times_s + self._zero_s, levels)
             self._kept.append((self._played, volts))
             self._played += len(volts)
-
-    def forget_before(self, chip_time_s: float) -> None:
-        while len(self._kept) > 1 and self._kept[1][0] < (chip_time_s - self._zero_s) * self.rate_hz:
-            self._kept.popleft()
 
     def between(self, first: int, end: int) -> Volts:
         parts = [volts[max(first - at, 0) : end - at] for at, volts in self._kept if at < end]

@@ -23,7 +23,6 @@ WIRES = ("csync", "hdrive", "vtrig", "voffset", "shutter", "sync_in")
 _SPAN_S = 2e-3  # Small enough for its pin changes to stay in the processor's cache.
 _FRONT_PORCH_S = 1.5e-6
 _RESTART_PAUSE_S = 0.5e-3  # RESTART keeps the pins still for longer than this.
-_INPUT_AHEAD_S = 0.25  # Enough for any request, or a flash write, between two reads.
 _PIO_MACHINES = 4
 
 
@@ -130,8 +129,7 @@ class Rig:
 
     def _play_ahead(self) -> None:
         if self._feed:
-            self._feed.forget_before(self._read_to_s - _SPAN_S)
-            self._feed.play_to(self.pico.chip.time_s + _INPUT_AHEAD_S)
+            self._feed.play_ahead(self._read_to_s)
 
     def output(self, rate_hz: float, start_s: float) -> VideoOutput | SwitchedOutput:
         """The circuit that gives the volts, for traces whose zero is `start_s` into the run."""

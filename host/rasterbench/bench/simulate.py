@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from pathlib import Path
 
 from PIL.Image import Image
 
@@ -16,7 +15,7 @@ from rasterbench.bench.writers import PinWriter, WaveWriter
 from rasterbench.captures import CaptureFile, check_video, open_capture
 from rasterbench.device import Value
 from rasterbench.errors import RasterbenchError
-from rasterbench.files import PathName, replacing
+from rasterbench.files import PathName, check_distinct, replacing
 from rasterbench.pictures import ImageFile, Text
 
 _DEFAULT_FIELDS = 4
@@ -91,7 +90,7 @@ def simulate(
     image = image if image is None or isinstance(image, ImageFile) else ImageFile(image)
     drawing = text or image
     capture = input if input is None or isinstance(input, CaptureFile) else open_capture(input)
-    _check_distinct(capture.path if capture else None, image.path if image else None, wave, pins, picture)
+    check_distinct(capture.path if capture else None, image.path if image else None, wave, pins, picture)
     signal = None
     if capture:
         check_video(capture)
@@ -127,12 +126,3 @@ def simulate(
         if picture:
             screen.photograph().save(picture_file, "PNG")
         return Summary(round(duration_s / rig.field_s), duration_s, rig.stalls, status)
-
-
-def _check_distinct(*names: PathName | None) -> None:
-    paths = [Path(name).resolve() for name in names if name]
-    for path in paths:
-        if paths.count(path) > 1:
-            raise RasterbenchError(
-                f"{path.name} is named for two purposes. Give each file a name of its own."
-            )

@@ -11,18 +11,16 @@ from PIL.Image import Image
 from rasterbench.bench.feed import CHUNK_S, Feed, Input, SwitchedOutput
 from rasterbench.bench.monitor import Afc, Monitor
 from rasterbench.bench.pico import VirtualPico
-from rasterbench.bench.sources import DEFAULT_RATE_HZ, SOURCES
+from rasterbench.bench.sources import DEFAULT_RATE_HZ, named_source
 from rasterbench.bench.video_output import VideoOutput
 from rasterbench.board import load_board
 from rasterbench.captures import CaptureFile
-from rasterbench.errors import RasterbenchError
 
 # 11 µs around the middle of the line, where the calibration mark is.
 CLOSE_UP = (0.33, 0.0, 0.53, 1.0)
 CLOSE_UP_SIZE = (192, 240)  # Even noise then fits in one line of the serial protocol.
 
 _EXPOSURE_S = 0.07  # Two whole fields of any standard, after half a field for the AFC to settle.
-_INPUT_AHEAD_S = 0.25  # Enough for an exposure, or a flash write.
 _LOCKING_S = 0.08
 _SOURCE_FIELDS = 36_000
 _EVENTS_EVERY_FIELDS = 60
@@ -35,9 +33,7 @@ def looped_capture(capture: CaptureFile) -> Input:
 
 def endless_source(name: str) -> Input:
     """A named source, whose one-off events come again and again."""
-    if name.lower() not in SOURCES:
-        raise RasterbenchError(f"There is no source {name!r}. Give one of {', '.join(SOURCES)}.")
-    source = SOURCES[name.lower()]
+    source = named_source(name)
     events: dict[str, Any] = {
         kind: tuple(
             start + field for start in range(0, _SOURCE_FIELDS, _EVENTS_EVERY_FIELDS) for field in fields
@@ -94,5 +90,4 @@ class Station:
 
     def _play_ahead(self) -> None:
         if self._feed:
-            self._feed.forget_before(self._pico.chip.time_s - CHUNK_S)
-            self._feed.play_to(self._pico.chip.time_s + _INPUT_AHEAD_S)
+            self._feed.play_ahead(self._pico.chip.time_s)

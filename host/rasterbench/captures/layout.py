@@ -153,18 +153,14 @@ def _labels(
         cells = {index: row[index].strip(PADDING + "#") for index in columns if index < len(row)}
         found = {word for cell in cells.values() for word in words(cell)}
         # Keysight names its channels 1 to 4. Any other number marks a setting or an incomplete sample.
-        if any(number(cell, decimal) not in (None, 1, 2, 3, 4) for cell in cells.values()):
-            found = set()
-        if not found:
-            if any(labels.values()):
+        has_numbers = any(number(cell, decimal) not in (None, 1, 2, 3, 4) for cell in cells.values())
+        is_comment = len(cells) < len(columns) or (separator == BLANKS and len(row) > len(columns))
+        had_units = any(labels.values())
+        if has_numbers or is_comment or not found:
+            if had_units:
                 break
             continue
-        if len(cells) < len(columns) or (separator == BLANKS and len(row) > len(columns)):
-            if any(labels.values()):
-                break
-            continue  # A comment.
         is_units = all(word in SECONDS or word in VOLTS or word in INDEX_NAMES for word in found)
-        had_units = any(labels.values())
         if had_units and re.search("unit|scale|offset|position", " ".join(found)):
             break  # Siglent's settings, above "Second,Volt".
         labels = {index: f"{cells[index]} {labels[index]}".strip() for index in columns}

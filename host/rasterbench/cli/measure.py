@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from rasterbench.cli.capture_options import Channel, Rate, TimeUnit, VoltsPerUnit
-from rasterbench.errors import RasterbenchError
 from rasterbench.extras import require_sim
+from rasterbench.files import check_distinct
 
 FAILED_CHECK_STATUS = 3  # 1 is an error, and 2 a bad command line.
 
@@ -38,11 +38,7 @@ def measure(
     from rasterbench.captures import open_capture
     from rasterbench.measure import measure_file
 
-    paths = [path.resolve() for path in (file, plots, picture) if path]
-    if twice := [path for path in paths if paths.count(path) > 1]:
-        raise RasterbenchError(
-            f"{twice[0].name} is named for two purposes. Give each file a name of its own."
-        )
+    check_distinct(file, plots, picture)
     capture = open_capture(
         file, rate_hz=rate, channel=channel, time_unit=time_unit, volts_per_unit=volts_per_unit
     )

@@ -58,15 +58,13 @@ def source(
     Example: rasterbench source nes --noise 0.02 -o nes.wav
     """
     require_sim("source")
-    from rasterbench.bench.sources import SOURCES
+    from rasterbench.bench.sources import SOURCES, named_source
 
     if list_:
         for key, listed in SOURCES.items():
             print(f"{key:16}{listed.summary}")
         return
-    if name is None or name.lower() not in SOURCES:
-        problem = "No source is named" if name is None else f"There is no source {name!r}"
-        raise RasterbenchError(f"{problem}. Give one of {', '.join(SOURCES)}.")
+    named = named_source(name)
     if output is None:
         raise RasterbenchError("No output file is named. Add -o OUT.wav.")
 
@@ -92,7 +90,7 @@ def source(
         "dropout_at_line": dropout_at,
         "seed": seed,
     }
-    chosen = replace(SOURCES[name.lower()], **{key: new for key, new in changes.items() if new is not None})
+    chosen = replace(named, **{key: new for key, new in changes.items() if new is not None})
     if event_field:
         if not chosen.events:
             raise RasterbenchError(

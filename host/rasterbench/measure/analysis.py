@@ -56,7 +56,7 @@ class Measurement:
 
 def measure_file(capture: PathName | CaptureFile, *, standard: str | None = None) -> Measurement:
     """Measures a file. `standard` is ntsc, ntsc-j or pal; by default it is recognised."""
-    _named(standard)
+    named = _named(standard)
     if not isinstance(capture, CaptureFile):
         capture = open_capture(capture)
     check_video(capture)
@@ -66,7 +66,7 @@ def measure_file(capture: PathName | CaptureFile, *, standard: str | None = None
     for done in range(0, count, step):
         part = capture.read(done * group, min(step, count - done) * group)
         volts[done : done + step] = part.reshape(-1, group).mean(1) if group > 1 else part
-    result = _measure(volts, capture.rate_hz / group, standard, capture.calibrated, str(capture.path))
+    result = _measure(volts, capture.rate_hz / group, named, capture.calibrated, str(capture.path))
     result.report.sample_rate_hz = capture.rate_hz
     if count < capture.samples // group:
         result.report.notes.append(f"Only the first {result.trace.duration_s:.3f} s were measured.")
@@ -80,7 +80,7 @@ def measure_volts(volts: ArrayLike, rate_hz: float, *, standard: str | None = No
         raise RasterbenchError(f"The sample rate is {rate_hz:g} Hz. Video needs 1 MHz or more.")
     if signal.ndim != 1 or len(signal) < SHORTEST_S * rate_hz or not np.isfinite(signal).all():
         raise RasterbenchError("The signal must be one channel of finite volts, at least four lines long.")
-    return _measure(signal, rate_hz, standard, True, "The signal")
+    return _measure(signal, rate_hz, _named(standard), True, "The signal")
 
 
 def _named(name: str | None) -> Standard | None:
@@ -90,9 +90,8 @@ def _named(name: str | None) -> Standard | None:
 
 
 def _measure(
-    volts: NDArray[np.float32], rate_hz: float, name: str | None, calibrated: bool, subject: str
+    volts: NDArray[np.float32], rate_hz: float, named: Standard | None, calibrated: bool, subject: str
 ) -> Measurement:
-    named = _named(name)
     trace, sync, polarity = _upright(volts, rate_hz, subject)
     vertical = find_vertical(sync)
     subcarrier_hz = strongest_subcarrier_hz(trace, sync)

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rasterbench.captures.video import LINE_RANGE_S, SPACING_TOLERANCE_S
+
 from .trace import Floats, Line, Trace, fit_line, spread_over
 
 SEARCH_RATE_HZ = 4e6
 SMOOTHING_S = 0.9e-6
-LINE_RANGE_S = (54e-6, 74e-6)
 LINE_SYNC_RANGE_S = (2.8e-6, 8e-6)
 SHORTEST_PULSE_S = 1.2e-6
 SHORTEST_BROAD_S = 12e-6
-SPACING_TOLERANCE_S = 1.5e-6
 # Of the whole swing. Sync of 0.15 V under full white is 0.18.
 FIRST_SLICE = 0.12
 # Either side of an edge. Burst starts 0.6 µs after sync, and has a rise time of its own.

@@ -13,8 +13,7 @@ _NEEDS_AN_UPLOAD = "uploaded"
 
 def patterns() -> list[tuple[str, str]]:
     """(standard, pattern) for each picture."""
-    (setting,) = (each for each in firmware_tables.load("rb.settings").SETTINGS if each.key == "pattern")
-    names = [name for name in setting.options if name != _NEEDS_AN_UPLOAD]
+    names = [name for name in firmware_tables.load("rb.patterns").NAMES if name != _NEEDS_AN_UPLOAD]
     return [("ntsc", name) for name in names] + [("pal", name) for name in names if name in _ALSO_IN_PAL]
 
 

@@ -20,6 +20,13 @@ class PowerCut(RasterbenchError):
     """The cut that `Flash.cut_power_after` arranged. Put the flash in a new `VirtualPico` to go on."""
 
 
+def write_files(volume: LittleFS, files: Mapping[str, bytes]) -> None:
+    for path, content in files.items():
+        volume.makedirs(path.rpartition("/")[0], exist_ok=True)
+        with volume.open(path, "wb") as file:
+            file.write(content)
+
+
 class Flash(UserContext):
     """A volume that holds `files`. The firmware's own code is not on it."""
 
@@ -30,11 +37,7 @@ class Flash(UserContext):
         self.programmed_bytes = 0
         self.stalls_s: list[float] = []
         """How long each erase and program takes, until the processor has waited for it."""
-        volume = self.mount()
-        for path, content in (files or {}).items():
-            volume.makedirs(path.rpartition("/")[0], exist_ok=True)
-            with volume.open(path, "wb") as file:
-                file.write(content)
+        write_files(self.mount(), files or {})
         self.programmed_bytes = 0
 
     def copy(self) -> "Flash":

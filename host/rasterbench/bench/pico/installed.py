@@ -12,7 +12,7 @@ from littlefs import LittleFS, LittleFSError
 
 from rasterbench.bundle import compiled_files
 
-from .flash import Flash
+from .flash import Flash, write_files
 
 _shipped = functools.cache(compiled_files)
 # An attribute of the root folder, which no listing shows: the flash holds all that the Pico has.
@@ -30,10 +30,7 @@ def complete(flash: Flash) -> None:
     """Writes the firmware's files, if the flash only stood for them so far."""
     volume = flash.mount()
     if _firmware_is_implied(volume):
-        for path, content in _shipped().items():
-            volume.makedirs(path.rpartition("/")[0], exist_ok=True)
-            with volume.open(path, "wb") as file:
-                file.write(content)
+        write_files(volume, _shipped())
     if not _is_complete(volume):
         volume.setattr("/", _COMPLETE, b"1")
 

@@ -63,7 +63,6 @@ def built_in_modules(cpu: Cpu, heap: Heap, usb: UsbSerial, filesystem: Filesyste
         "select": SimpleNamespace(poll=lambda: _Poll(usb), POLLIN=_POLLIN, POLLOUT=_POLLOUT),
         "struct": _part_of(struct, "pack pack_into unpack unpack_from"),
         "sys": SimpleNamespace(
-            # The interpreter keeps its own table, so a module that the firmware drops stays loaded here.
             stdin=SimpleNamespace(buffer=_part_of(usb, "readinto")),
             stdout=SimpleNamespace(write=usb.write, buffer=SimpleNamespace(write=usb.write_bytes)),
         ),

@@ -1,6 +1,6 @@
 """Video as other people's equipment sends it. Shares no code with the firmware. See docs/sources.md."""
 
-from .catalogue import SOURCES
+from .catalogue import SOURCES, named_source
 from .source import DEFAULT_RATE_HZ, Signal, Source
 
-__all__ = ["DEFAULT_RATE_HZ", "SOURCES", "Signal", "Source"]
+__all__ = ["DEFAULT_RATE_HZ", "SOURCES", "Signal", "Source", "named_source"]

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from rasterbench.errors import RasterbenchError
+
 from .source import Source
 from .systems import NTSC_SUBCARRIER_HZ
 
@@ -57,3 +59,10 @@ SOURCES: dict[str, Source] = {
     ),
     "unplugged": Source("No sync: only 2 mV of noise", connected=False, noise_v=0.002),
 }
+
+
+def named_source(name: str | None) -> Source:
+    if name is None or name.lower() not in SOURCES:
+        problem = "No source is named" if name is None else f"There is no source {name!r}"
+        raise RasterbenchError(f"{problem}. Give one of {', '.join(SOURCES)}.")
+    return SOURCES[name.lower()]
