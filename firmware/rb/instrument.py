@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 class Instrument:
     def __init__(self, settings: "Settings") -> None:
         self.settings = settings
-        self.mode: Generator | Processor | Calibration = Generator(ARENA, settings)
+        # `restart` makes it.
+        self.mode: Generator | Processor | Calibration = None  # type: ignore[assignment]
 
     def restart(self) -> None:
         """Starts the signal afresh, with a vertical interval."""

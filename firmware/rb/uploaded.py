@@ -185,7 +185,7 @@ def _draw(reader: _Reader, canvas: "Canvas") -> None:
 def draw(canvas: "Canvas") -> None:
     """Plain grey stands in for a file that cannot be shown: saved settings may name one at power-up."""
     if fault(PATH):
-        canvas.bars(0, canvas.height, [(1, _MID_GREY)])
+        canvas.flat(0, canvas.height, _MID_GREY)
         return
     with open(PATH, "rb") as file:
         _draw(_Reader(file), canvas)
