@@ -1,18 +1,12 @@
 """The offset filter's wiring in ngspice."""
 
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
+import spice
+from outputs import offset_filter
 
 import outside
 from rasterbench.board import load_board
-
-sys.path.append(str(Path(__file__).parent.parent / "hardware"))
-
-import spice
-from outputs import offset_filter
 
 BOARD = load_board()
 CLOCK_HZ = 157.5e6

@@ -1,10 +1,9 @@
 """The models of the slicer and the picture path, against the full board's wiring in ngspice."""
 
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
+import spice
+import video
 from scipy.signal import resample_poly
 
 import hacktv
@@ -13,11 +12,6 @@ from rasterbench.bench.passthrough import PassThrough
 from rasterbench.bench.trace import PinTrace
 from rasterbench.bench.video_input import Slicer
 from rasterbench.board import load_board
-
-sys.path.append(str(Path(__file__).parent.parent / "hardware"))
-
-import spice
-import video
 
 BOARD = load_board()
 PINS = BOARD.pins

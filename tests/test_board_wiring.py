@@ -4,16 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import draw
+import full_board
 import pytest
 
 from rasterbench.board import load_board
 
 ROOT = Path(__file__).parent.parent
 HARDWARE = ROOT / "hardware"
-sys.path.append(str(HARDWARE))
-
-import draw  # noqa: E402
-import full_board  # noqa: E402
 
 BOARD = load_board()
 
