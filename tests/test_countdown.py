@@ -31,6 +31,14 @@ def test_divider_resets_at_a_slip_of_nine_half_lines(slip):
     )
 
 
+@pytest.mark.parametrize(("slip", "fields_off"), [(-9, 1), (-8, 4), (8, 4), (9, 1)])
+def test_pal_divides_by_625_and_holds_and_resets_alike(slip, fields_off):
+    signal = source("pal", 10, field_lines=(*[312.5] * 5, 312.5 + slip / 2, *[312.5] * 9))
+    assert play(signal, {"vertical": "countdown", "standard": "pal"}).field_delays(4) == pytest.approx(
+        [0, 0, *[-slip / 2] * fields_off, *[0] * (4 - fields_off)], abs=0.05
+    )
+
+
 @pytest.mark.parametrize("lead_lines", [0, 3, 6, 9, 12])
 def test_divider_starts_in_step_with_a_new_source(lead_lines):
     signal = source("ntsc", 6)
