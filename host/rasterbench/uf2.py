@@ -12,6 +12,7 @@ from littlefs.lfs import LFSConfig
 from rasterbench.binary_info import FLASH_ADDRESS, read_binary_info
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName, replacing
+from rasterbench.volume import write_files
 
 _ADVICE = "Download the .uf2 file for RPI_PICO from https://micropython.org/download/RPI_PICO/"
 OLDEST_MICROPYTHON = (1, 23)  # The first to load .mpy 6.3.
@@ -174,11 +175,7 @@ def _volume_pages(files: Mapping[str, bytes]) -> _Pages:
         name_max=255,
         disk_version=0x0002_0000,
     )
-    for path, content in sorted(files.items()):
-        if folder := path.rpartition("/")[0]:
-            volume.makedirs(folder, exist_ok=True)
-        with volume.open(path, "wb") as file:
-            file.write(content)
+    write_files(volume, dict(sorted(files.items())))
     volume.unmount()
     return {
         _VOLUME.start + offset: bytes(flash.buffer[offset : offset + _PAGE_BYTES])

@@ -6,6 +6,7 @@ from littlefs import LittleFS, UserContext
 from littlefs.lfs import LFSConfig
 
 from rasterbench.errors import RasterbenchError
+from rasterbench.volume import write_files
 
 SECTOR_BYTES = 4096
 SECTORS = 352
@@ -18,13 +19,6 @@ _PROGRAM_PAGE_S = 0.0004
 
 class PowerCut(RasterbenchError):
     """The cut that `Flash.cut_power_after` arranged. Put the flash in a new `VirtualPico` to go on."""
-
-
-def write_files(volume: LittleFS, files: Mapping[str, bytes]) -> None:
-    for path, content in files.items():
-        volume.makedirs(path.rpartition("/")[0], exist_ok=True)
-        with volume.open(path, "wb") as file:
-            file.write(content)
 
 
 class Flash(UserContext):

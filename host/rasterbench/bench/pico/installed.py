@@ -11,8 +11,9 @@ from collections.abc import Mapping
 from littlefs import LittleFS, LittleFSError
 
 from rasterbench.bundle import compiled_files
+from rasterbench.volume import write_files
 
-from .flash import Flash, write_files
+from .flash import Flash
 
 _shipped = functools.cache(compiled_files)
 # An attribute of the root folder, which no listing shows: the flash holds all that the Pico has.
