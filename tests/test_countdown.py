@@ -12,9 +12,9 @@ from test_erase import assert_even
 from test_moire import places
 
 
-def slipped(half_lines):
+def slipped(half_lines, name="ntsc", lines=262.5):
     """Field 5 is longer or shorter by this much."""
-    return source("ntsc", 10, field_lines=(*[262.5] * 5, 262.5 + half_lines / 2, *[262.5] * 9))
+    return source(name, 10, field_lines=(*[lines] * 5, lines + half_lines / 2, *[lines] * 9))
 
 
 @pytest.mark.parametrize("slip", [-8, 8])
@@ -33,7 +33,7 @@ def test_divider_resets_at_a_slip_of_nine_half_lines(slip):
 
 @pytest.mark.parametrize(("slip", "fields_off"), [(-9, 1), (-8, 4), (8, 4), (9, 1)])
 def test_pal_divides_by_625_and_holds_and_resets_alike(slip, fields_off):
-    signal = source("pal", 10, field_lines=(*[312.5] * 5, 312.5 + slip / 2, *[312.5] * 9))
+    signal = slipped(slip, "pal", 312.5)
     assert play(signal, {"vertical": "countdown", "standard": "pal"}).field_delays(4) == pytest.approx(
         [0, 0, *[-slip / 2] * fields_off, *[0] * (4 - fields_off)], abs=0.05
     )
