@@ -112,6 +112,8 @@ class Processor:
             self._access_register()
         if self._rebooting:
             self._reboot()
+        # A sleeping core enters an exception as soon as a line rises, and the next line may preempt that.
+        self._follow_exceptions()
         self._follow_lines()
         if core.interrupts_updated and core.check_for_interrupts():
             core.waiting = False
@@ -140,6 +142,7 @@ class Processor:
                 if changed >> line & 1:
                     self._core.set_interrupt(line, lines >> line & 1)
                     self._raised_clocks[line] = self._chip.clock
+                    self._follow_exceptions()
 
     def _follow_exceptions(self) -> None:
         number, active, clock = self._core.ipsr, self._active, self._chip.clock

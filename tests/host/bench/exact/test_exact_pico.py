@@ -11,6 +11,7 @@ from rasterbench.bench.exact import xip
 from rasterbench.bench.exact.processor import Processor
 
 FOR_EVER, UNDEFINED, BREAKPOINT = 0xE7FE, 0xDE00, 0xBE00
+SLEEPING = 0xBF30, 0xE7FD  # loop: wfi;  b loop
 
 
 def second_stage(*halfwords):
@@ -67,6 +68,35 @@ def test_a_read_takes_the_datasheets_clocks(address, clocks):
     registers[1], registers[7], first = address, 0, chip.clock
     processor.run(0.051, lambda: False)
     assert (chip.clock - first) / registers[7] == pytest.approx(clocks, abs=0.02)
+
+
+def test_two_interrupts_that_wake_the_core_at_once_are_timed_apart():
+    chip = Chip(timed_bus=True)
+    processor = Processor(chip, {FLASH: second_stage(*SLEEPING)})
+    processor.run(0.05, lambda: False)
+    emulator, timer, pio, table = processor.emulator, 0, 7, 0x20000000
+    # Each disables its own line. The timer's then counts down from 250, at 3 clocks a step.
+    handlers = {timer: (0x6025, 0x20FA, 0x3801, 0xD1FD, 0x4770), pio: (0x6026, 0x4770)}
+    for line, code in handlers.items():
+        address = table + 0x100 + 16 * line
+        emulator.write_uint32(table + 4 * (16 + line), address | 1)
+        for index, halfword in enumerate(code):
+            emulator.write_uint16(address + 2 * index, halfword)
+    for register, value in (4, 0xE000E180), (5, 1 << timer), (6, 1 << pio):
+        emulator.core.registers[register] = value
+    # 2.4.8: VTOR, the timer's lower priority, and ISER.
+    for address, value in (0xE000ED08, table), (0xE000E400, 0x80), (0xE000E100, 1 << timer | 1 << pio):
+        emulator.write_uint32(address, value)
+    chip.write(0x4000F000, 1 << 10)  # Takes PIO 0 out of reset.
+
+    def raise_both():
+        emulator.set_interrupt(timer, True)
+        chip.write(0x50200130, 1)  # IRQ0_INTF
+
+    emulator.clock.create_alarm(raise_both).schedule(1e5)
+    processor.run(0.051, lambda: False)
+    assert 25 < processor.longest_clocks[pio] < 60
+    assert 750 < processor.longest_clocks[timer] < 850
 
 
 def test_a_miss_takes_over_the_40_clocks_measured_on_a_pico_and_follows_the_divider():
