@@ -9,7 +9,8 @@ from rb.lock.pll import LONGEST, SHORTEST
 from rb.lock.separator import RING_EDGES
 
 _NARROWEST_S, _WIDEST_S = 1.5e-6, 13e-6
-_FEWEST_LINES, _MOST_LINES = const(200), const(360)
+_FEWEST_LINES = const(200)
+_MOST_LINES = const(360)
 _WAIT_MS = const(1)
 
 

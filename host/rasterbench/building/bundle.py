@@ -14,6 +14,7 @@ import mpy_cross
 from rasterbench.board import Board, load_board
 from rasterbench.board.models import PICO, Model, model_named
 from rasterbench.building import firmware_modules
+from rasterbench.building.declarations import without_declarations
 from rasterbench.building.inline import inline_viper
 from rasterbench.building.meanings import with_meanings_apart
 from rasterbench.building.names import with_short_names
@@ -150,20 +151,19 @@ def compile_module(path: str, source: str, *options: str) -> bytes:
 def compiled_files(interpreter: str = "micropython", model: str = "pico") -> dict[str, bytes]:
     """What is installed. Compiling on the Pico would take seconds, and fragment its heap."""
     files, sources = {}, source_files(interpreter, model)
-    is_small = model_named(model).has_small_heap
     if interpreter == "micropython":
-        sources = with_short_names(sources, functions_too=is_small)
+        sources = with_short_names(sources, functions_too=True)
+    # A small heap has no room for line numbers.
+    options = ["-O3"] if interpreter == "circuitpython" or model_named(model).has_small_heap else []
     for path, source in sources.items():
         if "/" not in path:
             files[path] = source.encode()  # An interpreter starts these only as source.
             continue
-        if interpreter == "micropython":
-            compiled = (
-                compile_module(Path(path).stem, source, "-O3") if is_small else compile_module(path, source)
-            )
-        else:
+        # A traceback gives this name. The module's own takes no more heap, where a path would.
+        name = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+        compiled = compile_module(name, without_declarations(source), *options)
+        if interpreter == "circuitpython":
             # Without native code, CircuitPython 9 and 10 read the same format under their own letter.
-            # Their heap has no room for line numbers.
-            compiled = b"C" + compile_module(Path(path).stem, source, "-O3")[1:]
+            compiled = b"C" + compiled[1:]
         files[path.removesuffix(".py") + ".mpy"] = compiled
     return files | ({"rb/spare.bin": _SPARE_FILE} if interpreter == "circuitpython" else {})
