@@ -31,9 +31,6 @@ class _Rows:
         self._next += size
         return self._next - size
 
-    def put(self, address: int, words: list[int]) -> None:
-        self._frame.put(address - self._frame.address, words)
-
 
 def build(canvas: "Canvas", frame: "Buffer", picture: "Picture", syncs: script.Track) -> script.Track:
     """Returns the first wheel's track."""
@@ -60,8 +57,8 @@ def build(canvas: "Canvas", frame: "Buffer", picture: "Picture", syncs: script.T
                 first = entry
             then = syncs.mailbox if following_is_geared and turn < places else following
             words += [entry + size, mailbox, 1, copy_ctrl, then, next_block, 1, jump_ctrl, first]
-            rows.put(entry, words)
-            rows.put(link, [entry])
+            frame.put(entry - frame.address, words)
+            frame.put_word(link - frame.address, entry)
             link = entry + size
         following, following_is_geared = mailbox, geared
     return script.Track(following)
