@@ -13,6 +13,7 @@ _MOST_TABLE_BYTES = const(5888)  # PAL's
 _MOST_LIST_BYTES = const(5400)
 _BALLAST_BYTES = const(28_000)
 _SLACK_BYTES = const(12_000)
+_MOST_SLACK_BYTES = const(32_000)
 # MicroPython collects only when the heap is full, which strews what survives all over it. Collecting
 # early keeps that at the bottom, and room for large buffers above.
 _COLLECT_AFTER_BYTES = const(20_000)
@@ -27,7 +28,7 @@ def _above(filler: bytearray) -> Buffer:
 def _reserve() -> Buffer:
     """At the top of the heap, because each allocation searches it from the bottom."""
     # The slack covers the holes lower down. What is left of it is cut off from the rest of the heap.
-    for slack_bytes in range(1000 if HAS_SMALL_HEAP else _SLACK_BYTES, _SLACK_BYTES + 1, 1000):
+    for slack_bytes in range(1000 if HAS_SMALL_HEAP else _SLACK_BYTES, _MOST_SLACK_BYTES, 1000):
         gc.collect()
         try:
             return _above(bytearray(gc.mem_free() - _WHOLE_BYTES - slack_bytes))  # type: ignore[attr-defined]

@@ -31,6 +31,13 @@ class Buffer:
             self.view[offset : offset + len(data)] = data
             offset += len(data)
 
+    def clear(self, start: int, end: int) -> None:
+        """The collector takes an address that is left here for a reference to whatever now lies there."""
+        zeros = bytes(min(end - start, 8 * _WORDS_AT_ONCE))
+        for at in range(start, end, len(zeros)):
+            at = min(at, end - len(zeros))
+            self.view[at : at + len(zeros)] = zeros
+
     def put_word(self, offset: int, word: int) -> None:
         """In one step, for a word that DMA may be reading."""
         store_word(self.view, self.address, offset, word)

@@ -83,14 +83,13 @@ class Generator(Internal):
         self.start_outputs: Callable[[Clock, Timing, int, int], int] = outputs.start
         self._engine = Engine(BANK_WORDS, sync.line_words(self.timing))
         self._shown: Picture | None = None
-        self._moving = False
         self._uncovered: array[int] | None = None
 
     def start(self, settings: "Settings", blank_code: int) -> None:
         picture, wheels = self._draw()
         loops = self._sync_loop(), self._picture_loop(picture, wheels)
         self._engine.start(self.timing, picture.blanking_word("rest"), loops[0], loops[1], self.start_outputs)
-        self._shown, self._moving = picture, bool(wheels)
+        self._shown = picture
 
     def apply(self, settings: "Settings", differ: set[str]) -> None:
         self.settings = settings
@@ -112,11 +111,16 @@ class Generator(Internal):
 
     def _show(self, picture: Picture, wheels: "Track | None") -> None:
         self._engine.pictures.switch(self._picture_loop(picture, wheels))
-        self._shown, self._moving = picture, bool(wheels)
+        assert self._shown
+        stride = row_bytes(self.timing)
+        while self._shown.wheel_rows:
+            start = stride * self._shown.wheel_rows.pop()
+            self._frame.clear(start, start + stride)
+        self._shown = picture
 
     def _evict(self) -> None:
         assert self._shown
-        if self._moving:
+        if self._shown.wheel_rows:
             # Its wheels are in the rows that are about to be drawn over.
             self._show(self._shown, None)
         self._shown.blank()
@@ -155,7 +159,9 @@ class Generator(Internal):
             # Loaded on first use, which spares the heap.
             from rb.picture import wheels
 
+            drawn = len(canvas.rows)
             track = wheels.build(canvas, self._frame, picture, self._engine.syncs)
+            picture.wheel_rows = list(canvas.rows[drawn:])
         caption, rows = self.settings["caption"], canvas.line_rows[:]
         self._uncovered = rows if caption and caption.draw(canvas) else None
         picture.lay_out(self._frame.address, canvas)

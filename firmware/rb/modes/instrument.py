@@ -6,7 +6,7 @@ from rb import TYPE_CHECKING, lazy
 from rb.built import HAS_SMALL_HEAP
 from rb.hw import arena, halt
 from rb.hw.arena import ARENA, WHOLE
-from rb.hw.port import NO_LOCK
+from rb.hw.port import NO_LOCK, held
 from rb.modes.generator import Generator, modulator
 from rb.timing.standards import STANDARDS
 from rb.values import Refused
@@ -44,6 +44,8 @@ class Instrument:
     def drop_mode(self) -> None:
         """Stops, and frees the mode's heap. `restart` or `apply` must follow."""
         self.stop()
+        if self.mode:
+            WHOLE.clear(0, min([len(WHOLE.view)] + [place[0] for place in held.values()]))
         self.mode = None  # type: ignore[assignment]
         lazy.forget()
         gc.collect()

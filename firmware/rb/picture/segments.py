@@ -119,6 +119,7 @@ class Picture:
             self._tables_offset + _TABLES * _TABLE_BYTES, _LINE_BYTES * (self._lines + 1) + 4
         )
         self.rows = row_numbers()
+        self.wheel_rows: list[int] = []
         # For the field that starts with a line, and for the one half a line lower.
         self._lists = [self._line_list]
         self._row_words: list[tuple[int, int]] = []

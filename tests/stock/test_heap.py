@@ -1,0 +1,46 @@
+"""MicroPython's heap, which the fast virtual Pico does not model."""
+
+import pytest
+
+from helpers.exact import ask, type_in
+from helpers.outside import stock_image
+from rasterbench.bench.exact import ExactPico
+
+pytestmark = pytest.mark.sweep
+HEAP_END = 0x2004_0000  # Of the striped SRAM banks.
+
+
+@pytest.fixture
+def pico():
+    pico = ExactPico(stock_image())
+    pico.chip.record_pins = False
+    return pico
+
+
+def free_bytes(pico):
+    return int(ask(pico, "MEM")["free"])
+
+
+@pytest.mark.xfail(reason="1.25 leaves 57,800 bytes", raises=AssertionError, strict=False)
+def test_sixty_kibibytes_are_free(pico):
+    print(f"free heap: {free_bytes(pico)} bytes")
+    assert free_bytes(pico) >= 60 * 1024
+
+
+def test_the_frame_buffer_is_at_the_top(pico):
+    type_in(pico, b"\x03")
+    said = type_in(pico, b"from rb.hw.arena import WHOLE; WHOLE.address + len(WHOLE.view)\r")
+    assert HEAP_END - 2000 < int(said.split()[-2]) <= HEAP_END
+
+
+def test_moving_patterns_and_outside_lock_give_their_memory_back(pico):
+    def visit(*changes):
+        for change in (*changes, "source=internal standard=pal pattern=black"):
+            assert pico.request(f"SET {change}") == "OK"
+        return free_bytes(pico)
+
+    moving = "pattern=counter", "pattern=scroll", "pattern=bounce"
+    # The interpreter keeps the names of each module that it has once loaded.
+    before = visit("source=external", "source=internal", "pattern=counter", "pattern=ramp")
+    assert visit("standard=ntsc", *moving, "pattern=black", "standard=pal", *moving) > before - 2000
+    assert visit("pattern=bounce", "source=external") > before - 2000
