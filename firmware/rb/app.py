@@ -1,5 +1,7 @@
 """Starts the signal, serves the serial port, and stops the hardware on every way out."""
 
+import gc
+
 from micropython import const
 
 from rb import TYPE_CHECKING, lazy
@@ -56,7 +58,13 @@ def _serve(instrument: Instrument, switches: Switches) -> None:
         if usb.wait_for_input(_BUSY_WAIT_MS if busy else _IDLE_WAIT_MS):
             reply = None
             while not reply and usb.wait_for_input(0):
-                reply = protocol.take(usb.read_byte())
+                try:
+                    reply = protocol.take(usb.read_byte())
+                except MemoryError:
+                    # The signal has stopped. A stale word deeper in the stack can hold a whole mode.
+                    gc.collect()
+                    instrument.restart()
+                    reply = "ERR the Pico had too little free memory, and kept its settings: try again"
             if reply:
                 port.send(reply)
                 lazy.forget()
