@@ -64,7 +64,7 @@ def _serve(instrument: Instrument, switches: Switches) -> None:
                     # The signal has stopped. A stale word deeper in the stack can hold a whole mode.
                     gc.collect()
                     instrument.restart()
-                    reply = "ERR the Pico had too little free memory, and kept its settings: try again"
+                    reply = "ERR the Pico has too little free memory for that: try again"
             if reply:
                 port.send(reply)
                 lazy.forget()

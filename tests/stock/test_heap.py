@@ -8,6 +8,8 @@ from rasterbench.bench.exact import ExactPico
 
 pytestmark = pytest.mark.sweep
 HEAP_END = 0x2004_0000  # Of the striped SRAM banks.
+STACK_END = 0x2004_2000
+LINE_VECTOR = 0x2000_0000 + 4 * (16 + 7)  # The table is at the start of SRAM.
 
 
 @pytest.fixture
@@ -44,3 +46,16 @@ def test_moving_patterns_and_outside_lock_give_their_memory_back(pico):
     before = visit("source=external", "source=internal", "pattern=counter", "pattern=ramp")
     assert visit("standard=ntsc", *moving, "pattern=black", "standard=pal", *moving) > before - 2000
     assert visit("pattern=bounce", "source=external") > before - 2000
+
+
+def test_the_line_interrupt_leaves_no_reference_to_its_code_on_the_stack(pico):
+    """The collector would find it in an unused word of a later call, and keep 20 kB."""
+    read = pico.chip.read
+    pico.request("SET source=external")
+    trampoline = read(LINE_VECTOR) & ~1
+    function = read(trampoline + 16)
+    assert 0x2000_0000 < function < HEAP_END
+    for line in ("SET erase=16", "STATUS", "GET", "SET erase=1") * 3:
+        pico.request(line)
+        pico.run(0.02)
+        assert function not in map(read, range(HEAP_END, STACK_END, 4))

@@ -102,4 +102,4 @@ class Instrument:
         except MemoryError:
             self.settings, self.caption = before, None
             self.restart()
-            raise Refused("the Pico has too little free memory for these settings")
+            raise Refused("the Pico has too little free memory for these settings: try again")

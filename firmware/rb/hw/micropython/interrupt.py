@@ -29,7 +29,7 @@ _TRAMPOLINE = [
     0x68C2_4803,  # ldr r0, function;  ldr r2, [r0, #12]: its code
     0x430A_2101,  # movs r1, #1: one argument;  orrs r2, r1
     0x2200_4694,  # mov ip, r2;  movs r2, #0: no keywords
-    0x4760_4603,  # mov r3, r0: any argument will do;  bx ip
+    0x4760_466B,  # mov r3, sp: the argument, which is pushed, and must not point into the heap;  bx ip
 ]
 
 
