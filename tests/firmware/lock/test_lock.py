@@ -186,10 +186,10 @@ def test_starved_for_100_ms_the_output_replays_the_last_frame(after_s):
 
 @pytest.mark.on_image
 @pytest.mark.parametrize("lines", [0.9, 1.5, 4.2])
-def test_late_lines_are_coasted_and_neither_the_log_nor_the_corrector_starts_again(lines):
+def test_late_lines_are_coasted_and_neither_the_log_nor_the_corrector_starts_again(lines, pytestconfig):
     signal = source("disc", 12, jitter_pp_s=2e-6)
-    runs = []
-    for held_s in (0, lines * LINE_S):
+
+    def play_once(held_s):
         with Rig({"jitter.enabled": True}, signal=Input.of(signal.volts, signal.rate_hz)) as rig:
             rig.pico.run(signal.lines_s[1200] + 55e-6)
             rig.pico.hold_cpu(held_s + 20e-6 * bool(held_s))
@@ -198,7 +198,15 @@ def test_late_lines_are_coasted_and_neither_the_log_nor_the_corrector_starts_aga
             words = np.frombuffer(base64.b64decode(log["data"]), "<u2")[:650]
             rises_s = rig.capture(signal.lines_s[1500], rate_hz=None).wires["hdrive"].rises_s
         assert (log["first"], status["losses"], status["late"] != "0") == ("600", "0", bool(held_s))
-        runs.append((words, rises_s[rises_s > signal.lines_s[1230] - 30e-6]))
+        return words, rises_s[rises_s > signal.lines_s[1230] - 30e-6]
+
+    # On an image the core's use of the bus delays an odd edge's time by a clock, on other lines in each
+    # run. The corrector magnifies that, with or without a late line.
+    repeats = 3 if pytestconfig.getoption("uf2") else 1
+    runs = []
+    for held_s in (0, lines * LINE_S):
+        words, rises_s = zip(*(play_once(held_s) for _ in range(repeats)), strict=True)
+        runs.append((words[0], np.median(rises_s, axis=0)))
     (steady, steady_s), (held, held_rises_s) = runs
     assert 1 <= np.sum(held >> 15) - np.sum(steady >> 15) <= np.ceil(lines) or lines < 1
     assert np.sum(held & 0x7FFF) == pytest.approx(np.sum(steady & 0x7FFF), abs=30)
