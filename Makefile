@@ -15,7 +15,8 @@ test: .venv/dev.stamp
 # MICROPYTHON_UF2 names a stock image.
 sweep: .venv/dev.stamp
 	$(BIN)/rasterbench simulate --fields 1 --uf2 "$(MICROPYTHON_UF2)"
-	$(BIN)/pytest -n auto -m 'sweep or on_image' --uf2="$(MICROPYTHON_UF2)"
+	$(BIN)/pytest -n auto -m on_image --uf2="$(MICROPYTHON_UF2)"
+	$(BIN)/pytest -n auto -m sweep
 
 sweep-circuitpython: .venv/dev.stamp
 	$(BIN)/pytest -n auto -m 'sweep or on_image' --uf2="$(CIRCUITPYTHON_UF2)" \

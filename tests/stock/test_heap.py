@@ -23,7 +23,7 @@ def free_bytes(pico):
     return int(ask(pico, "MEM")["free"])
 
 
-@pytest.mark.xfail(reason="1.25 leaves 57,800 bytes", raises=AssertionError, strict=False)
+@pytest.mark.xfail(reason="1.25 leaves 58 kB", raises=AssertionError, strict=False)
 def test_sixty_kibibytes_are_free(pico):
     print(f"free heap: {free_bytes(pico)} bytes")
     assert free_bytes(pico) >= 60 * 1024
