@@ -195,7 +195,7 @@ def test_late_lines_are_coasted_and_neither_the_log_nor_the_corrector_starts_aga
             rig.pico.hold_cpu(held_s + 20e-6 * bool(held_s))
             rig.pico.run(0.01)
             log, status = rig.query("TIMEBASE from=600"), rig.status()
-            words = np.frombuffer(base64.b64decode(log["data"]), "<u2")[:650]
+            words = np.frombuffer(base64.b64decode(log["data"]), "<u2")[:650].astype(int)
             rises_s = rig.capture(signal.lines_s[1500], rate_hz=None).wires["hdrive"].rises_s
         assert (log["first"], status["losses"], status["late"] != "0") == ("600", "0", bool(held_s))
         return words, rises_s[rises_s > signal.lines_s[1230] - 30e-6]
