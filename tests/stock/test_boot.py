@@ -28,6 +28,22 @@ def test_the_image_makes_the_signal_that_the_fast_pico_makes(tmp_path, capsys):
 
 
 @pytest.mark.sweep
+def test_ctrl_c_is_not_lost_when_the_switches_are_read_at_that_moment():
+    pico = ExactPico(stock_image())
+    pico.chip.record_pins = False
+    for wait_ms in range(0, 15, 3):
+        pico.run(wait_ms / 1000)
+        pico.write(b"\x03")
+        pico.hold_cpu(0.02)  # The timer falls due meanwhile.
+        type_in(pico, b"")
+        assert pico.chip.dma_busy == 0
+        pico.write(b"\x04")
+        pico.run(1.2)
+        pico.read()
+        assert ask(pico, "STATUS")["locked"] == "true"
+
+
+@pytest.mark.sweep
 def test_ctrl_c_stops_everything_and_a_soft_reset_starts_it_again(tmp_path):
     build_uf2(stock_image(), tmp_path / "rasterbench.uf2")
     pico = ExactPico(tmp_path / "rasterbench.uf2")

@@ -21,9 +21,18 @@ class Switches:
             pins.listen(pin)
         self._changes: list[tuple[int, bool, int]] = []
         self._last = self._steady = mem32[_GPIO_IN] & _MASK
-        self._timer = Timer(period=_SCAN_MS, callback=self._scan)
+        self._is_interrupted = False
+        self._timer = Timer(period=_SCAN_MS, callback=self._tick)
 
-    def _scan(self, _timer: object) -> None:
+    def _tick(self, _timer: object) -> None:
+        """MicroPython only prints a Ctrl-C that lands in a callback. One can land at any jump."""
+        try:
+            return self._scan()
+        except KeyboardInterrupt:
+            self._is_interrupted = True
+            return None
+
+    def _scan(self) -> None:
         levels = mem32[_GPIO_IN] & _MASK
         changed, self._last = (levels ^ self._steady) & ~(levels ^ self._last), levels
         if changed and len(self._changes) < _MOST_CHANGES:
@@ -33,6 +42,8 @@ class Switches:
                     self._changes.append((number, not levels >> pin & 1, ticks_ms()))
 
     def take(self) -> tuple[int, bool, int] | None:
+        if self._is_interrupted:
+            raise KeyboardInterrupt
         return self._changes.pop(0) if self._changes else None
 
     def stop(self) -> None:
