@@ -4,6 +4,7 @@ import gc
 
 from micropython import const
 
+import rb
 from rb import TYPE_CHECKING, lazy
 from rb.control import settings_file
 from rb.control.commands import Commands
@@ -82,7 +83,12 @@ def run() -> None:
     switches = Switches()
     try:
         instrument.restart()
-        _serve(instrument, switches)
+
+        # The collector starts at a class body's locals, and so walks the package from its top. From
+        # `sys.modules` its stack of 64 would overflow, and each collection would take twice as long.
+        class Serving:
+            package = rb
+            _serve(instrument, switches)
     finally:
         # Chained DMA outlives a soft reset, and would then read freed memory. A second Ctrl-C,
         # or CircuitPython's reload, must not cut the stop short.

@@ -27,7 +27,8 @@ class Buffer:
     def put(self, offset: int, words: list[int]) -> None:
         """Writes byte by byte, so it is not for words that DMA is using."""
         for first in range(0, len(words), _WORDS_AT_ONCE):
-            data = bytes(array("I", words[first : first + _WORDS_AT_ONCE]))
+            some = words[first : first + _WORDS_AT_ONCE] if len(words) > _WORDS_AT_ONCE else words
+            data = bytes(array("I", some))
             self.view[offset : offset + len(data)] = data
             offset += len(data)
 
