@@ -15,7 +15,12 @@ from rb.hw.port.switches import Switches
 from rb.modes.instrument import Instrument
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import TypeVar
+
     from rb.control.panel import Panel
+
+    Result = TypeVar("Result")
 
 _BUSY_WAIT_MS = const(10)
 # Only the switches need this. A virtual Pico stops its clock during so long a wait.
@@ -45,11 +50,21 @@ def _work_panel(panel: "Panel | None", instrument: Instrument, switches: Switche
     return None
 
 
+def _with_room(step: "Callable[[], Result]") -> "Result":
+    """Saved settings may need the stretch of the heap that the start keeps clear."""
+    try:
+        return step()
+    except MemoryError:
+        arena.started()
+        return step()
+
+
 def _serve(instrument: Instrument, switches: Switches) -> None:
     commands = Commands(instrument, usb.serial_number())
     protocol = Protocol(commands.table, lambda: instrument.running, arena.settle)
     port = Sender(usb)
     panel = None
+    _with_room(instrument.restart)
     arena.started()
     while True:
         pio.count_stalls()
@@ -79,11 +94,9 @@ def _serve(instrument: Instrument, switches: Switches) -> None:
 def run() -> None:
     lazy.keep_loaded()
     arena.settle()
-    instrument = Instrument(settings_file.load())
+    instrument = Instrument(_with_room(settings_file.load))
     switches = Switches()
     try:
-        instrument.restart()
-
         # The collector starts at a class body's locals, and so walks the package from its top. From
         # `sys.modules` its stack of 64 would overflow, and each collection would take twice as long.
         class Serving:

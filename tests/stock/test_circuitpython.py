@@ -66,6 +66,21 @@ def test_doctor_passes(pico, capsys):
     assert result.status == 0, result.out + result.err
 
 
+def test_it_starts_with_a_saved_pattern_that_needs_most_of_the_heap():
+    pico = ExactPico(circuitpython_image())
+    pico.chip.record_pins = False
+    for standard, pattern in ("ntsc", "palette"), ("pal", "monoscope"), ("pal", "counter"):
+        pico.request(f"SET standard={standard} pattern={pattern}")
+        pico.request("SAVE")
+        pico.write(b"\x03")
+        pico.run(0.3)
+        pico.write(b"\x04")
+        await_signal(pico, 6)
+        assert ask(pico, "GET").items() >= {"standard": standard, "pattern": pattern}.items()
+        for change in ("pattern=palette", "standard=ntsc pattern=bounce", "standard=pal pattern=ramp"):
+            assert pico.request(f"SET {change}") == "OK"
+
+
 def test_start_save_ctrl_c_reload_and_the_tidying_of_a_full_journal():
     pico = ExactPico(circuitpython_image())
     pico.chip.record_pins = False
