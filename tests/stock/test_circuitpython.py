@@ -66,11 +66,11 @@ def test_doctor_passes(pico, capsys):
     assert result.status == 0, result.out + result.err
 
 
-def test_it_starts_with_a_saved_pattern_that_needs_most_of_the_heap():
+def test_it_saves_and_starts_with_a_pattern_that_needs_most_of_the_heap():
     pico = ExactPico(circuitpython_image())
     pico.chip.record_pins = False
     for standard, pattern in ("ntsc", "palette"), ("pal", "monoscope"), ("pal", "counter"):
-        pico.request(f"SET standard={standard} pattern={pattern}")
+        pico.request(f"SET standard={standard} pattern={pattern} erase=16")
         pico.request("SAVE")
         pico.write(b"\x03")
         pico.run(0.3)

@@ -85,6 +85,16 @@ class Commands:
         force = words[:1] == ["force"]
         _at_most(int(force), words)
         _not_while_exposing()
+        try:
+            return self._store(force)
+        except MemoryError:
+            self._instrument.drop_mode()  # The signal gives way for a moment.
+        try:
+            return self._store(force)
+        finally:
+            self._instrument.restart()
+
+    def _store(self, force: bool) -> str:
         from rb.control.save_command import save
 
         return "OK " + save(self._instrument.settings, force)

@@ -3,6 +3,7 @@
 import pytest
 
 from rasterbench.bench.pico import VirtualPico
+from rasterbench.bench.pico.filesystem import Filesystem
 from rasterbench.bench.pico.heap import Heap
 
 
@@ -28,3 +29,19 @@ def test_a_change_that_finds_no_memory_is_tried_again_and_then_undone(monkeypatc
         assert not errors and pico.chip.dma_busy
         assert pico.request("GET").startswith(f"OK standard={standard} ")
         assert pico.request("GET pattern") == "OK pattern=ramp"
+
+
+def test_a_save_that_finds_no_memory_is_tried_again_without_the_picture(monkeypatch):
+    errors, open_file = [], Filesystem.open
+
+    def open_or_fail(*arguments):
+        if errors:
+            raise errors.pop()
+        return open_file(*arguments)
+
+    monkeypatch.setattr(Filesystem, "open", open_or_fail)
+    with VirtualPico() as pico:
+        pico.request("SET pattern=ramp")
+        errors.append(MemoryError())
+        assert pico.request("SAVE") == "OK saved=ok"
+        assert not errors and pico.chip.dma_busy
