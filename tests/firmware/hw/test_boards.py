@@ -17,8 +17,11 @@ from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.runs.rig import Rig
 from rasterbench.building import firmware_modules
 from rasterbench.building.bundle import source_files
+from rasterbench.pictures.text import Text
+from rasterbench.pictures.upload import upload
 
 OTHERS = ["pico-w", "pico2", "pico2-w"]
+PATTERNS = firmware_modules.load("rb.picture.patterns").NAMES
 RADIO_POWER, DMA, PIO1 = 23, 0x50000000, 0x50300000
 
 
@@ -46,8 +49,10 @@ def test_outside_lock_and_every_pattern(model):
         rig.pico.run(0.07)
         assert {"locked": "true", "lines": "262", "late": "0"}.items() <= rig.status().items()
         rig.pico.request("SET source=internal standard=pal erase=1")
-        for name in ("overscan", "circles", "monoscope", "palette", "scroll", "counter"):
-            rig.pico.request(f"SET pattern={name}")
+        upload(rig.pico.request, Text("Hello"))
+        for name in PATTERNS:
+            assert rig.pico.request(f"SET pattern={name}") == "OK"
+        assert rig.query("GET")["pattern"] == "uploaded"
 
 
 def test_doctor_passes_on_the_other_chip(capsys):

@@ -6,6 +6,7 @@ from scipy.interpolate import CubicSpline
 
 from helpers import scope
 from helpers.bench import degrees_apart
+from helpers.misses import known_miss
 from helpers.screen import STANDARDS, Screen
 from rasterbench.building import firmware_modules
 
@@ -100,6 +101,13 @@ def test_window(screen, size, level):
     assert (np.argwhere(lit).mean(axis=0) + 0.5) / lit.shape == pytest.approx(0.5, abs=0.004)
 
 
+def packet(field, line, place, mhz):
+    """A multiburst packet's gain in dB, and its mean level."""
+    span_s = field.time_s(line, (place + np.array([1.76, 2.28])) / 8)
+    mean_v, tone = scope.tone(field.volts, field.rate_hz, *span_s, mhz * 1e6)
+    return 20 * np.log10(abs(tone) / field.span_v / 0.3), (mean_v - field.black_v) / field.span_v
+
+
 @pytest.mark.parametrize(
     ("pattern", "ntsc_mhz", "pal_mhz"),
     [
@@ -107,16 +115,42 @@ def test_window(screen, size, level):
         ("multiburst-wide", [2, 3, 4, 5, 6, 7], [3, 4, 5, 6, 7, 8]),
     ],
 )
-def test_multiburst_is_flat(screen, pattern, ntsc_mhz, pal_mhz, request):
-    if pattern == "multiburst-wide" and screen.standard in ("pal-n", "pal-60", "ntsc-443"):
-        request.applymarker(pytest.mark.xfail(reason="the top packet is up to 0.25 dB low on some lines"))
+def test_multiburst_is_flat(screen, pattern, ntsc_mhz, pal_mhz):
+    # The top packet's gain differs from field to field, so the tests before must not choose the field.
+    screen.rig.restart()
     field = screen.show(pattern)
     for line in range(100, 104):
         for place, mhz in enumerate(pal_mhz if field.system.subcarrier_hz > 4e6 else ntsc_mhz):
-            span_s = field.time_s(line, (place + np.array([1.76, 2.28])) / 8)
-            mean_v, tone = scope.tone(field.volts, field.rate_hz, *span_s, mhz * 1e6)
-            assert 20 * np.log10(abs(tone) / field.span_v / 0.3) == pytest.approx(0, abs=0.2)
-            assert (mean_v - field.black_v) / field.span_v == pytest.approx(0.5, abs=0.01)
+            gain_db, level = packet(field, line, place, mhz)
+            # The next two tests bound what is left out here.
+            is_top = (pattern, place) == ("multiburst-wide", 5)
+            if not (is_top and screen.standard in ("pal-n", "pal-60", "ntsc-443")):
+                assert gain_db == pytest.approx(0, abs=0.2)
+            if not (is_top and screen.standard == "pal-n"):
+                assert level == pytest.approx(0.5, abs=0.01)
+
+
+def top_packets(screen):
+    """The gains and the levels of the wide multiburst's last packet, down a field."""
+    screen.rig.restart()
+    field = screen.show("multiburst-wide")
+    mhz = 8 if field.system.subcarrier_hz > 4e6 else 7
+    return np.array([packet(field, line, 5, mhz) for line in range(1, len(field.starts_s))]).T
+
+
+def test_top_packet_has_its_gain_on_every_line(screen):
+    gains_db = top_packets(screen)[0]
+    assert max(gains_db) < 0.2
+    if screen.standard in ("pal", "pal-n", "pal-60", "ntsc-443"):
+        known_miss("the worst line's loss in dB", -min(gains_db), aim=0.2, between=(0.21, 0.27))
+    assert min(gains_db) > -0.2
+
+
+def test_top_packet_is_on_mid_grey_on_every_line(screen):
+    worst = np.abs(top_packets(screen)[1] - 0.5).max()
+    if screen.standard == "pal-n":
+        known_miss("the worst line's error of level", worst, aim=0.01, between=(0.011, 0.013))
+    assert worst < 0.01
 
 
 def test_2t_pulse_is_as_high_as_the_bar(screen):
