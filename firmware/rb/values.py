@@ -100,7 +100,7 @@ class Real(Setting):
 
     def parse(self, text: str) -> float:
         try:
-            value = float(self.show(float(text)))
+            value = float(self.show(float(text))) or 0.0  # Never -0.
         except ValueError:
             raise self.refuse(text)
         if "_" in text or not self.low * 0.999999 <= value <= self.high * 1.000001:
@@ -117,7 +117,7 @@ class Percentages(Setting):
     def parse(self, text: str) -> str:
         each = Real("", 0, 0, 100, "")
         try:
-            red, green, blue = [abs(each.parse(part)) for part in text.split(",")]
+            red, green, blue = [each.parse(part) for part in text.split(",")]
         except (Refused, ValueError):
             raise self.refuse(text)
         return "%.6g,%.6g,%.6g" % (red, green, blue)

@@ -32,7 +32,7 @@ SETTINGS: tuple[Setting, ...] = (
     Choice("source", ("internal", "external", "calibration"), "Where the picture and the timing come from."),
     Choice("pattern", patterns.NAMES, "The test pattern."),
     Integer("window.size", 10, 1, 100, "The area of the pattern `window`, in % of the picture."),
-    Integer("window.level", 100, 0, 100, "The level of that window, in % from black to white."),
+    Real("window.level", 100, 0, 100, "The level of that window, in % from black to white."),
     Percentages(
         "window.colour",
         "100,100,100",
