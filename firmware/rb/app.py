@@ -63,7 +63,7 @@ def _serve(instrument: Instrument, switches: Switches) -> None:
     commands = Commands(instrument, usb.serial_number())
     protocol = Protocol(commands.table, lambda: instrument.running, arena.settle)
     port = Sender(usb)
-    panel = None
+    panel = owed = None
     _with_room(instrument.restart)
     arena.started()
     while True:
@@ -73,7 +73,7 @@ def _serve(instrument: Instrument, switches: Switches) -> None:
         busy = panel or logging or shutter.busy() or instrument.settings["source"] == "external"
         if usb.wait_for_input(_BUSY_WAIT_MS if busy else _IDLE_WAIT_MS):
             reply = None
-            while not reply and usb.wait_for_input(0):
+            while reply is None and usb.wait_for_input(0):
                 try:
                     reply = protocol.take(usb.read_byte())
                 except MemoryError:
@@ -81,9 +81,13 @@ def _serve(instrument: Instrument, switches: Switches) -> None:
                     gc.collect()
                     instrument.restart()
                     reply = "ERR the Pico has too little free memory for that: try again"
-            if reply:
-                port.send(reply)
+            if reply is not None:
+                owed = reply
                 lazy.forget()
+        # The "1" of *OPC? waits for an exposure. As in IEEE 488.2, another line cuts that query off.
+        if owed and not (owed == "1" and shutter.busy()):
+            port.send(owed)
+            owed = None
         events = commands.events
         if events:
             if events.on:

@@ -20,7 +20,7 @@ _RELATED = (
     "checkerboard=chessboard,chess,checkers,chequer,checks monoscope=testcard pluge=brightness,blacklevel "
     "red=purity magenta=purple,pink overscan=safearea multiburst=sweep,resolution uploaded=image,text "
     "standard=system,norm,format scan=interlace,interlaced,progressive source=input "
-    "defaults=reset,*rst restart=reset,reboot help=?"
+    "defaults=reset restart=reset,reboot help=?"
 )
 _SHORTEST = 3
 _LONG = 7  # From this many letters, a word may have two mistakes.

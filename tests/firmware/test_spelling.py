@@ -69,7 +69,7 @@ def test_suggestion_is_what_was_meant(pico, line, meant):
         ("SET scan=720p", "interlaced, progressive"),
         ("SET jitter.enabled=-1", "false, true"),
         ("SET volume=3", "the keys are standard, "),
-        ("FLY", "the commands are *IDN?, CANCEL"),
+        ("FLY", "the commands are *CLS, *IDN?, *OPC?, *RST, CANCEL"),
         ("SET pattern=" + "x" * 900, "smpte, bars75"),
     ],
     ids=lambda value: value[:24],

@@ -33,6 +33,9 @@ class Commands:
         self._uploads: Upload | None = None
         self.table: dict[str, Command] = {
             "*idn?": self._identify,
+            "*rst": self._reset,
+            "*cls": self._clear,
+            "*opc?": self._complete,
             "get": self._get,
             "set": self._set,
             "defaults": self._defaults,
@@ -54,6 +57,24 @@ class Commands:
     def _identify(self, words: list[str]) -> str:
         _at_most(0, words)
         return "rasterbench,%s,%s,%s" % (MODEL, self._serial_number, VERSION)
+
+    def _reset(self, words: list[str]) -> str:
+        self._cancel(words)
+        if self._uploads:
+            self._upload(["cancel"])
+        self.events = None
+        self._defaults(words)
+        return ""
+
+    def _clear(self, words: list[str]) -> str:
+        _at_most(0, words)
+        if self.events:
+            self.events.waiting = []
+        return ""
+
+    def _complete(self, words: list[str]) -> str:
+        _at_most(0, words)
+        return "1"
 
     def _get(self, words: list[str]) -> str:
         _at_most(1, words)

@@ -1,4 +1,4 @@
-"""Turns the bytes of the serial port into commands, with exactly one reply to each line."""
+"""Turns the bytes of the serial port into commands, with at most one reply to each line."""
 
 from micropython import const
 
@@ -34,7 +34,7 @@ class Protocol:
         self._fault = ""
 
     def take(self, byte: int) -> str | None:
-        """The reply, if this byte ends a line that is not empty."""
+        """The reply, if this byte ends a line that is not empty. That of *RST and *CLS is "", for none."""
         # A terminal's Enter key sends CR alone. The LF of CRLF then ends an empty line.
         if byte in (_LF, _CR):
             line, fault = bytes(self._line[: self._length]).decode(), self._fault
@@ -61,6 +61,9 @@ class Protocol:
         words = line.lower().split()
         if not words:
             return None
+        parts = [part.strip() for part in line.lower().split(";")] if words[0][0] == "*" else []
+        if len(parts) > 1 and all(part[:1] == "*" and part in self._commands for part in parts):
+            return ";".join([reply for reply in map(self._answer, parts) if reply])
         command = self._commands.get(words[0])
         try:
             self._prepare()

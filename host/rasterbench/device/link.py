@@ -20,6 +20,16 @@ class Refused(RasterbenchError):
     """The firmware answered `ERR`, and changed nothing."""
 
 
+def _answers_a_query(text: str) -> bool:
+    """As `*OPC?` or `*IDN?` is answered."""
+    return text == "1" or text.startswith(_IDENTITY_PREFIX)
+
+
+def has_no_reply(line: str) -> bool:
+    """Whether it holds only commands of IEEE 488.2, which answers nothing but queries."""
+    return all(part.strip() in ("*rst", "*cls") for part in line.lower().split(";"))
+
+
 class Link:
     identity: str
     """The answer to `*IDN?`: `rasterbench,pico,<serial>,<version>`."""
@@ -64,7 +74,13 @@ class Link:
         return {name: value for name, _, value in pairs}
 
     def request(self, line: str) -> str:
-        """Sends one line and returns the reply line. An `ERR` reply raises, with its cause."""
+        """Sends one line and returns the reply line. An `ERR` reply raises, with its cause.
+
+        `*RST` and `*CLS` have no reply, and give an empty one once they are done.
+        """
+        if has_no_reply(line):
+            self.request(line + ";*IDN?")
+            return ""
         if not re.fullmatch(r"[ -~]+", line) or line.isspace():
             raise RasterbenchError(f"Cannot send {line!a}: a request is one line of printable ASCII.")
         if not self._in_step:
@@ -79,7 +95,7 @@ class Link:
                 "The request may still take effect: check with `rasterbench get`."
             )
         status, _, text = reply.partition(" ")
-        if status not in ("OK", "ERR") and not reply.startswith(_IDENTITY_PREFIX):
+        if status not in ("OK", "ERR") and not all(map(_answers_a_query, reply.split(";"))):
             raise self._garbled(reply)
         self._in_step = True
         if status == "ERR":

@@ -7,9 +7,10 @@ from typing import Self
 
 from rasterbench.bench.chip import Chip, ChipFault
 from rasterbench.bench.radio import fit_radio
-from rasterbench.bench.replies import reply_to
+from rasterbench.bench.replies import replies_due, reply_to
 from rasterbench.board.models import Model, model_named
 from rasterbench.building.uf2 import model_of, runnable_pages
+from rasterbench.device.link import has_no_reply
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
 
@@ -23,7 +24,6 @@ _SLICE_S = 0.02
 # In the host's processor time, for a program that is slow to emulate as well as silent.
 _GIVE_UP_S = 100.0
 LINE_INTERRUPT = 7
-_REQUEST = re.compile(rb"[^\s][ \t]*[\r\n]")
 _REPL_KEY = re.compile(rb"[\x01-\x04]")  # The lines before one get no reply.
 _PROMPT = b">>> "
 
@@ -102,7 +102,7 @@ class ExactPico:
         if data:
             self._count_replies()
             *for_repl, requests = _REPL_KEY.split(data)
-            self._unanswered = (0 if for_repl else self._unanswered) + len(_REQUEST.findall(requests))
+            self._unanswered = (0 if for_repl else self._unanswered) + replies_due(requests)
             self._heard_s = self.chip.time_s
             self._usb.write(data)
 
@@ -116,9 +116,12 @@ class ExactPico:
 
     def request(self, line: str) -> str:
         """Sends one line of the serial protocol, and returns the reply. An `ERR` raises, with its cause."""
+        if has_no_reply(line):
+            self.request(line + ";*IDN?")  # Nothing else shows that it is done.
+            return ""
         self.write(line.encode() + b"\n")
         self._await(lambda: b"\n" in self._usb.received, _REPLY_WITHIN_S)
-        if not self._usb.received.startswith((b"OK", b"ERR", b"rasterbench,")):
+        if not self._usb.received.startswith((b"OK", b"ERR", b"rasterbench,", b"1")):
             self._await(lambda: _PROMPT in self._usb.received, _SLICE_S)  # The rest of a traceback.
         return reply_to(line, self.read())
 
