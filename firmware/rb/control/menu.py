@@ -7,7 +7,7 @@ from rb.control import settings
 from rb.control.status import status
 from rb.hw.port import NO_LOCK, sleep_ms
 from rb.picture import patterns
-from rb.picture.caption import Caption, wrapped
+from rb.picture.caption import BOTTOM, MIDDLE, RIGHT, TOP, Caption, wrapped
 from rb.values import Refused, find
 
 if TYPE_CHECKING:
@@ -25,16 +25,17 @@ _CONFIRM_MS = const(10_000)
 _RELOCK_MS = const(200)
 
 _WHITE_WINDOW = "pattern=window window.colour=100,100,100"
+# The font's comma looks like a full stop, so captions have none.
 _TOUR = [
-    ("pattern=red guns=all", "Purity: Degauss until it is even"),
-    ("pattern=overscan", "Size and position: Same tick at both edges"),
-    ("pattern=circles", "Linearity: Make the circles round"),
-    ("pattern=pluge", "Brightness: Only the right bar shows"),
-    (_WHITE_WINDOW + " window.level=100", "Contrast: Bright, with sharp edges"),
-    ("pattern=steps10", "Bias and gain: No step has a tint"),
-    ("pattern=smpte", "Colour and hue: In blue, bars match feet"),
-    ("pattern=dots", "Focus, convergence: Small dots, no fringes"),
-    ("pattern=pulse-bar", "Sharpness: No dark line by a pulse"),
+    ("pattern=red guns=all chroma=exact", "Purity|Degauss until it is even", BOTTOM),
+    ("pattern=overscan", "Size and centre|Match opposite edges", MIDDLE),
+    ("pattern=circles", "Shape|Get true|circles", MIDDLE),
+    ("pattern=pluge", "Brightness|Left bar hidden|Right bar dim", RIGHT),
+    (_WHITE_WINDOW + " window.level=100 window.size=10", "Contrast|Bright with sharp edges", BOTTOM),
+    ("pattern=steps10", "Bias and gain|No step has a tint", BOTTOM),
+    ("pattern=smpte", "Colour and hue|Use monitor's blue only|or a blue filter. Match|bars to patches", TOP),
+    ("pattern=dots", "Focus and converge|Small dots. No fringes", BOTTOM),
+    ("pattern=pulse-bar", "Sharpness|No halo beside the lines", BOTTOM),
 ]
 # A label, a key, and its values unless the setting lists them.
 _CHOICES = (
@@ -95,8 +96,10 @@ class Menu:
 
     def _say(self) -> None:
         first = max(min(self._cursor - _ITEMS_SHOWN // 2, len(self._items) - _ITEMS_SHOWN), 0)
-        labels = [" " + item[0] for item in self._items[first : first + _ITEMS_SHOWN]]
-        caption = Caption(self._heading + labels, len(self._heading) + self._cursor - first)
+        lines = self._heading + [" " + item[0] for item in self._items[first : first + _ITEMS_SHOWN]]
+        if len(self._items) > _ITEMS_SHOWN:
+            lines[0] = "%-16s%2d of %d" % (lines[0], self._cursor + 1, len(self._items))
+        caption = Caption(lines, len(self._heading) + self._cursor - first)
         self._panel.say(caption, _CONFIRM_MS if self._unconfirmed else 0)
 
     def _tell(self, lines: list[str]) -> None:
@@ -106,13 +109,15 @@ class Menu:
         self._unconfirmed, panel = None, self._panel
         tour = list(_TOUR)
         if panel.wanted["output"] != "composite":
-            tour[3] = "pattern=pluge", "Brightness: The left bar just shows"
+            tour[3] = "pattern=pluge", "Brightness|Both dim bars|just show", RIGHT
+        if panel.wanted["output"] == "rgb":  # It passes by a monitor's colour and hue controls.
+            tour[6] = "pattern=smpte", "Cables|The last two bars must|be red and then blue", BOTTOM
         items: list[Item] = [
             ("Adjust a monitor", panel.take_tour, ("Adjustment", tour, "")),
             ("Patterns", self._groups, None),
         ]
         for choice in _CHOICES:
-            items.append(("%s: %s" % (choice[0], panel.wanted[choice[1]]), self._values, choice))
+            items.append(("%s: %s" % (choice[0], self._now(choice[1])), self._values, choice))
             if choice[1] == "window.level":
                 items.append(("Probe windows", self._probe_runs, None))
         items += [
@@ -123,6 +128,9 @@ class Menu:
             ("Close", panel.say, None),
         ]
         self._open(["rasterbench"], items, self._main_cursor)
+
+    def _now(self, key: str) -> str:
+        return find(settings.SETTINGS, key).show(self._panel.wanted[key])
 
     def _groups(self, _: None) -> None:
         items: list[Item] = [(group[0], self._patterns, group) for group in patterns.GROUPS]
@@ -143,13 +151,13 @@ class Menu:
     def _values(self, choice: tuple[str, str, str]) -> None:
         label, key, listed = choice
         values = listed.split() or find(settings.SETTINGS, key).allowed.split(", ")
-        now = str(self._panel.wanted[key])
+        now = self._now(key)
         items: list[Item] = [(value, self._choose, (key, value)) for value in values]
         self._open([label], items + [("Back", self._main, None)], values.index(now) if now in values else 0)
 
     def _choose(self, pair: tuple[str, str]) -> None:
         (key, value), before = pair, self._panel.wanted
-        if value != str(before[key]):
+        if value != self._now(key):
             self._panel.change("%s=%s %s" % (key, value, _ALSO.get(key, "")))
             if key in ("standard", "scan", "output"):
                 self._ask_to_keep(value, before, self._main)

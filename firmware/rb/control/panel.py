@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from rb.hw.port.switches import Switches
     from rb.modes.instrument import Instrument
 
-    # A title, for each step its settings and a line of advice, and the settings to leave behind.
-    Tour = tuple[str, list[tuple[str, str]], str]
+    # A title, for each step its settings, caption and the caption's place, and the settings to leave behind.
+    Tour = tuple[str, list[tuple[str, str, tuple[int, int]]], str]
 
 _NEXT = const(0)
 _BACK = const(1)
@@ -153,11 +153,10 @@ class Panel:
             self.say(Caption([title + ": done"]), _NAME_MS)
             return
         self._tour, self._step = tour, step
-        pairs, advice = steps[step]
+        pairs, caption, place = steps[step]
         self.change("source=internal " + pairs)
-        name, _, advice = advice.partition(": ")
-        heading = "%d/%d %s" % (step + 1, len(steps), name)
-        self.say(Caption([heading, advice] if advice else [heading]), _ADVICE_MS if advice else _NAME_MS)
+        lines = ("%d/%d %s" % (step + 1, len(steps), caption)).split("|")
+        self.say(Caption(lines, -1, place), _ADVICE_MS if lines[1:] else _NAME_MS)
 
     def show(self) -> None:
         instrument = self.instrument

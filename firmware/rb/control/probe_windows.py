@@ -1,6 +1,7 @@
 """The menu's runs of windows for a probe, in the order that HCFR's manual generator asks for them."""
 
 from rb import TYPE_CHECKING
+from rb.picture.caption import BOTTOM
 
 if TYPE_CHECKING:
     from rb.control.panel import Tour
@@ -11,9 +12,9 @@ _TRUE_WINDOW = "pattern=window chroma=exact guns=all window.level=100 window.col
 _COLOURS = (("Red", 4), ("Green", 2), ("Blue", 1), ("Yellow", 6), ("Cyan", 3), ("Magenta", 5), ("White", 7))
 
 
-def _step(name: str, bits: int, level: int) -> tuple[str, str]:
+def _step(name: str, bits: int, level: int) -> tuple[str, str, tuple[int, int]]:
     colour = ",".join([str(level * (bits >> shift & 1)) for shift in (2, 1, 0)])
-    return _TRUE_WINDOW + colour, "%s %d%%" % (name, level)
+    return _TRUE_WINDOW + colour, "%s %d%%" % (name, level), BOTTOM
 
 
 def tours(now: "Settings") -> "list[Tour]":

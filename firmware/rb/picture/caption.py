@@ -1,4 +1,4 @@
-"""Text over a pattern, inside the safe-title area: a banner at the bottom, or a page of the menu."""
+"""Text over a pattern, inside the safe-title area: a banner, or a page of the menu."""
 
 import micropython
 from micropython import const
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from rb.picture.canvas import Canvas
 
 COLUMNS = const(24)
+# Where a banner goes: whether at the right, and how many halves of the way up.
+BOTTOM, MIDDLE, TOP, RIGHT = (0, 0), (0, 1), (0, 2), (1, 0)
 _MOST_LINES = const(7)
 # A dot is two lines, and two pixels: one subcarrier cycle, so a decoder finds no colour in it.
 _CELL_PIXELS = const(12)
@@ -50,21 +52,21 @@ def wrapped(text: str) -> list[str]:
 class Caption:
     """With a `chosen` line, which is dark on light, it is a page: it has a black screen to itself."""
 
-    def __init__(self, lines: list[str], chosen: int = -1) -> None:
+    def __init__(self, lines: list[str], chosen: int = -1, place: tuple[int, int] = BOTTOM) -> None:
         self._lines, self._chosen = lines, chosen
         self.is_page = chosen >= 0
+        self._place = MIDDLE if self.is_page else place
 
     def draw(self, canvas: "Canvas") -> bool:
         """Returns whether the pattern is still whole beneath it."""
         lines, rows = self._lines, canvas.line_rows
         pens, self._is_whole = canvas.palette.last_pens((BLACK, (BAR_LEVEL, 0, 0)))
         columns = COLUMNS if self.is_page else min(max(len(line) for line in lines), COLUMNS)
-        left = (canvas.width - columns * _CELL_PIXELS + 2) // 2
+        left = (canvas.width + 2 + ((COLUMNS - columns) * self._place[0] - columns) * _CELL_PIXELS) // 2
         self._victim = 1
         tall = canvas.fields * _TEXT_LINES
         line = canvas.height * 9 // 10 - 2 - len(lines) * tall
-        if self.is_page:
-            line = (canvas.height - len(lines) * _TEXT_LINES) // 2
+        line -= (line - canvas.height // 10 - 2) * self._place[1] // 2
         last_look = last_beneath = None
         for number, words in enumerate(lines):
             paper, ink = (pens[1], pens[0]) if number == self._chosen else pens
@@ -78,7 +80,7 @@ class Caption:
                     rows[line] = rows[line - 1]
                 else:
                     row = self._copy_of_row(canvas, line)
-                    paint(row, left - _PAD_PIXELS, canvas.width - left + _PAD_PIXELS, paper)
+                    paint(row, left - _PAD_PIXELS, left + columns * _CELL_PIXELS - 1 + _PAD_PIXELS, paper)
                     if has_dots:
                         _write(row, left, text, len(text), GLYPHS, at, ink)
                 last_look, last_beneath = look, beneath
