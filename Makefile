@@ -2,15 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test sweep sweep-circuitpython lint bench boards layouts
+.PHONY: demo test test-slow sweep sweep-circuitpython lint bench boards layouts
 
 demo: .venv/sim.stamp
 	$(BIN)/rasterbench demo
 
-# One short run fills Numba's cache, so that the workers do not each compile the same code.
 test: .venv/dev.stamp
-	$(BIN)/rasterbench simulate --fields 1
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m 'not slow and not sweep'
+
+test-slow: .venv/dev.stamp
+	$(BIN)/pytest -n auto -m 'slow and not sweep'
 
 # MICROPYTHON_UF2 names a stock image.
 sweep: .venv/dev.stamp

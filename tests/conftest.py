@@ -1,5 +1,7 @@
 """Gives the tests the same start wherever they run, and ends the run with one line on what was skipped."""
 
+import copy
+import functools
 import os
 import signal
 from collections import Counter
@@ -15,6 +17,12 @@ UNSET = """
 """
 # With a size given, nothing asks the real terminal, if there is one.
 TERMINAL = {"TERM": "xterm-256color", "COLUMNS": "80", "LINES": "25"}
+# Each worker has one core. More threads would only spin while they wait for it.
+ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1")
+# The steps of the firmware's build that depend on their arguments alone.
+BUILD_STEPS = """
+    compile_module inline_viper with_meanings_apart with_short_names without_declarations without_viper
+"""
 
 
 def pytest_addoption(parser):
@@ -31,11 +39,39 @@ def rigs_run_the_image(pytestconfig):
         yield
 
 
+def remembered(function):
+    results = {}
+
+    @functools.wraps(function)
+    def call(*arguments, **options):
+        key = repr((arguments, options))
+        if key not in results:
+            results[key] = function(*arguments, **options)
+        return copy.copy(results[key])
+
+    return call
+
+
+def share_builds():
+    """A build takes over a second, and many tests make the same one."""
+    from rasterbench.building import bundle
+
+    for name in BUILD_STEPS.split():
+        setattr(bundle, name, remembered(getattr(bundle, name)))
+
+
 def pytest_sessionstart():
-    """Before collection, because Typer reads the environment when it is imported."""
+    """Before collection, because Typer and NumPy read the environment when they are imported."""
     for name in UNSET.split():
         os.environ.pop(name, None)
-    os.environ.update(TERMINAL)
+    os.environ.update(TERMINAL | ONE_THREAD)
+    share_builds()
+
+
+def pytest_itemcollected(item):
+    quick = item.get_closest_marker("slow_except")
+    if quick and item.callspec.id not in quick.args:
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

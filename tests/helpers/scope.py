@@ -23,7 +23,10 @@ class Burst(NamedTuple):
 
 def levels(volts, rate_hz):
     """Medians of the middles of the sync pulses, and of the porches 0.7 µs before them."""
-    falls, rises = _rough_pulses(volts, rate_hz)
+    return _levels(volts, rate_hz, *_rough_pulses(volts, rate_hz))
+
+
+def _levels(volts, rate_hz, falls, rises):
     porches = falls - round(0.7e-6 * rate_hz)
     return Levels(
         float(np.median(volts[(falls + rises) // 2])), float(np.median(volts[porches[porches >= 0]]))
@@ -126,9 +129,9 @@ def _rough_pulses(volts, rate_hz):
 
 def _edges_s(volts, rate_hz, fraction):
     """When each pulse falls and rises through this fraction of the way from tip to blanking."""
-    tip_v, blanking_v = levels(volts, rate_hz)
-    level_v = tip_v + fraction * (blanking_v - tip_v)
     falls, rises = _rough_pulses(volts, rate_hz)
+    tip_v, blanking_v = _levels(volts, rate_hz, falls, rises)
+    level_v = tip_v + fraction * (blanking_v - tip_v)
     return _crossings_s(volts, rate_hz, falls, level_v, -1), _crossings_s(volts, rate_hz, rises, level_v, 1)
 
 

@@ -1,5 +1,6 @@
 """A virtual Pico on its board, set up over the serial port, with probes on its pins."""
 
+import functools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ _SPAN_S = 2e-3  # Small enough for its pin changes to stay in the processor's ca
 _FRONT_PORCH_S = 1.5e-6
 _RESTART_PAUSE_S = 0.5e-3  # RESTART keeps the pins still for longer than this.
 _PIO_MACHINES = 4
+_nominal_board = functools.cache(load_board)
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Rig:
         model: str | None = None,
         board: Board | None = None,
     ) -> None:
-        self.board = board or load_board()
+        self.board = board or _nominal_board()
         self.gpios: dict[str, int] = {name: getattr(self.board.pins, name) for name in WIRES}
         self.pico = plug_in(uf2, dma_delay_clocks=dma_delay_clocks, model=model)
         self.pico.adc.board = self.board
@@ -102,7 +104,7 @@ class Rig:
         self._earlier_stalls = chip.stall_count
         self.pico.run(_RESTART_PAUSE_S)
         self._unread = chip.take_trace()
-        rises_s = self._unread.wire(load_board().pins.hdrive).rises_s
+        rises_s = self._unread.wire(_nominal_board().pins.hdrive).rises_s
         after_pause = np.diff(rises_s, prepend=-math.inf) > _RESTART_PAUSE_S
         self._zero_s = self._read_to_s = float(rises_s[after_pause][-1]) - _FRONT_PORCH_S
 
