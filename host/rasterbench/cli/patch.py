@@ -1,5 +1,6 @@
 """The command that serves a colorimeter's software."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -19,7 +20,8 @@ def patch(
     resolve: Annotated[
         str | None,
         typer.Option(
-            metavar="HOST[:PORT]", help="Take patches from DisplayCAL's Resolve connection instead."
+            metavar="HOST[:PORT]",
+            help="Take patches from DisplayCAL's Resolve connection instead, until Ctrl-C.",
         ),
     ] = None,
 ) -> None:
@@ -40,10 +42,13 @@ def patch(
     if numbers:
         raise RasterbenchError("Give either a colour or --resolve, not both.")
     from rasterbench.tasks.resolve import parse_address, receive_patches
+    from rasterbench.tasks.restoring import restoring
 
     address = parse_address(resolve)
-    with connect(context.obj) as device:
-        for wanted in receive_patches(*address):
+    with connect(context.obj) as device, restoring(device, "window.size"):
+        for count, wanted in enumerate(receive_patches(*address)):
+            if not count:
+                print("Press Ctrl-C when DisplayCAL has finished. It stays connected.", file=sys.stderr)
             show_patch(device, wanted)
             print(f"window.colour={wanted.percentages}", flush=True)
     print("DisplayCAL has closed the connection.")

@@ -31,10 +31,16 @@ class Patch(NamedTuple):
         return ",".join(f"{round(100 * part, 4) + 0.0:g}" for part in (self.red, self.green, self.blue))
 
 
+# DisplayCAL leaves this on when it has finished. Black on black fills the screen at any size.
+_BLANK = Patch(0, 0, 0, 1)
+
+
 def show_patch(device: Device, patch: Patch) -> None:
     """Returns once it is on the screen."""
-    size = {} if patch.area is None else {"window.size": str(max(round(100 * patch.area), 1))}
-    device.set(_TRUE_WINDOW | {"window.colour": patch.percentages} | size)
+    settings = _TRUE_WINDOW | {"window.colour": patch.percentages}
+    if patch.area is not None and patch != _BLANK:
+        settings["window.size"] = str(max(round(100 * patch.area), 1))
+    device.set(settings)
 
 
 def from_arguments(words: Sequence[str]) -> Patch:

@@ -1,11 +1,26 @@
 """Puts back the settings that a task has changed, whatever interrupts it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from rasterbench.device import Device
 from rasterbench.errors import RasterbenchError
 
 _ATTEMPTS = 3
+
+
+@contextmanager
+def restoring(device: Device, *keys: str) -> Iterator[None]:
+    """However the block ends, these settings are then as they were. With no keys, all are."""
+    before = device.get(*keys)
+    try:
+        try:
+            yield
+        finally:
+            restore(device, before)
+    except KeyboardInterrupt:
+        restore(device, before)  # The interrupt may have cut off the first call.
+        raise
 
 
 def restore(device: Device, before: Mapping[str, str]) -> None:

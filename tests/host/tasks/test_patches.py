@@ -1,6 +1,9 @@
 """`rasterbench patch`, as ArgyllCMS calls it and as DisplayCAL feeds it."""
 
+import signal
 import socket
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager, suppress
 
@@ -9,7 +12,7 @@ import pytest
 from helpers.serving import command, served
 from rasterbench import RasterbenchError
 from rasterbench.device import Device
-from rasterbench.tasks.patches import Patch
+from rasterbench.tasks.patches import Patch, show_patch
 from rasterbench.tasks.profiles import apply_profile, export_profile
 from rasterbench.tasks.resolve import parse_address, receive_patches
 
@@ -18,6 +21,13 @@ from rasterbench.tasks.resolve import parse_address, receive_patches
 def url():
     with served() as server:
         yield server.url
+
+
+@pytest.fixture
+def own_size(url):
+    with Device(url) as device:
+        device.set({"window.size": 18})
+    return "18"
 
 
 def settings(url, *keys):
@@ -124,13 +134,73 @@ def test_addresses():
     ]
 
 
-def test_resolve_shows_each_patch_until_displaycal_hangs_up(capsys, url):
+def test_resolve_shows_each_patch_until_displaycal_hangs_up(capsys, url, own_size):
     with displaycal(message(background=200) * 2 + RECTANGLE) as port:
         result = command(capsys, url, "patch", "--resolve", f"127.0.0.1:{port}")
     assert result.status == 0
     assert result.out.split()[:3] == ["window.colour=100,50.0489,0"] * 2 + ["window.colour=20,0,100"]
     assert result.err.count("background is always black") == 1
-    assert settings(url, "window.colour", "window.size") == ["20,0,100", "1"]
+    assert settings(url, "window.colour", "window.size") == ["20,0,100", own_size]
+
+
+@pytest.mark.parametrize(
+    ("patch", "size"),
+    [
+        (Patch(1, 0, 0, 0.25), "25"),
+        (Patch(1, 0, 0, 0.0025), "1"),
+        (Patch(1, 1, 1, 1), "100"),
+        (Patch(0, 0, 0, 0.25), "25"),
+        (Patch(0, 0, 0, 1), "18"),
+    ],
+)
+def test_a_patchs_area_sets_the_size_unless_it_blanks_the_screen(url, own_size, patch, size):
+    with Device(url) as device:
+        show_patch(device, patch)
+    assert settings(url, "window.colour", "window.size") == [patch.percentages, size]
+
+
+# The tests themselves may run under nohup or in the background, where these signals are ignored.
+IN_A_TERMINAL = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+from rasterbench.cli import main
+main()
+"""
+
+
+@contextmanager
+def resolving(url, *chunks):
+    """The command in a process of its own, fed by a DisplayCAL that stays connected."""
+    with displaycal(*chunks, hangs_up=False) as port:
+        arguments = ["-c", IN_A_TERMINAL, "--port", url, "patch", "--resolve", f"127.0.0.1:{port}"]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        with subprocess.Popen([sys.executable, *arguments], text=True, **pipes) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
+
+
+@pytest.mark.parametrize(
+    ("name", "more"), [("SIGINT", 0), ("SIGTERM", 0), ("SIGHUP", 0), ("SIGINT", 100)], ids=str
+)
+def test_a_signal_puts_the_size_back_after_the_last_patch_or_during_one(url, own_size, name, more):
+    black = message('red="0" green="0" blue="0"', side="1.0000")
+    with resolving(url, message() + black + (RECTANGLE + message()) * more) as process:
+        shown = [process.stdout.readline() for _ in range(2)]
+        process.send_signal(getattr(signal, name))
+        assert process.wait(30) == 130
+        assert process.stderr.read() == "Press Ctrl-C when DisplayCAL has finished. It stays connected.\n"
+    assert shown == ["window.colour=100,50.0489,0\n", "window.colour=0,0,0\n"]
+    assert settings(url, "window.size") == [own_size]
+
+
+def test_output_that_nobody_reads_puts_the_size_back(url, own_size):
+    with resolving(url, message()) as process:
+        process.stdout.close()
+        assert process.wait(30) == 1
+    assert settings(url, "window.colour", "window.size") == ["100,50.0489,0", own_size]
 
 
 def test_a_message_may_come_byte_by_byte():
@@ -157,10 +227,11 @@ def test_a_message_may_come_byte_by_byte():
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_bad_message_ends_the_run_and_leaves_the_last_patch(capsys, url, bad, cause):
+def test_a_bad_message_ends_the_run_and_puts_the_size_back(capsys, url, own_size, bad, cause):
     with displaycal(message() + bad) as port:
         result = command(capsys, url, "patch", "--resolve", f"127.0.0.1:{port}")
-    assert (result.status, settings(url, "window.colour", "window.size")) == (1, ["100,50.0489,0", "25"])
+    assert result.status == 1
+    assert settings(url, "window.colour", "window.size") == ["100,50.0489,0", own_size]
     assert cause in result.err
 
 
