@@ -2,13 +2,11 @@
 
 import difflib
 import math
-import tomllib
 from typing import Any
 
 from rasterbench.errors import RasterbenchError
-from rasterbench.files import PathName, decoded
+from rasterbench.files import PathName, parse_toml, toml_text
 
-_MAX_BYTES = 1 << 20
 _GPIOS = 30
 _OTHER_PINS = ("rgb.red", "rgb.green", "rgb.blue", "rgb.luma_sync")
 _WIDEST_GROUP = 16  # The circuit model has a table for every pattern of a group's pins.
@@ -46,24 +44,26 @@ _RANGES = {
 
 def overridden(nominal: dict[str, Any], path: PathName) -> dict[str, Any]:
     """The nominal board's tables, with the file's values in place of theirs."""
-    try:
-        with open(path, "rb") as file:
-            content = file.read(_MAX_BYTES + 1)
-        if len(content) > _MAX_BYTES:
-            raise RasterbenchError("it is over 1 MiB, which is too large for a board.")
-        tables = _merged_table(nominal, _parsed(decoded(content)), "")
+    with toml_text(path, "a board") as text:
+        given = _parsed(text)
+        tables = _merged_table(nominal, given, "")
+        if not _has_values(given):
+            raise RasterbenchError(
+                "it holds no values. Give those that differ, like gpio.output_ohms = 30, or leave out "
+                "--board for the nominal board."
+            )
         _check_pins(tables["pins"])
         return tables
-    except OSError as error:
-        raise RasterbenchError(f"Cannot read {path}: {error.strerror}.") from error
-    except RasterbenchError as error:
-        raise RasterbenchError(f"{path}: {error}") from None
+
+
+def _has_values(table: dict[str, Any]) -> bool:
+    return any(not isinstance(value, dict) or _has_values(value) for value in table.values())
 
 
 def _parsed(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        return parse_toml(text)
+    except ValueError as error:
         raise RasterbenchError(
             f"it is not TOML: {error}. Write plain numbers without units, like gpio.output_ohms = 30."
         ) from None

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rasterbench.building.interpreters import Interpreter
 from rasterbench.errors import RasterbenchError
+from rasterbench.files import inherit_access
 
 from .outcome import Confirm, Flashed, Progress, renames
 from .store import Store
@@ -64,6 +65,7 @@ class Folder(Store):
         self._sync_folders_of(path)
 
     def rename(self, old: str, new: str) -> None:
+        inherit_access(self._path(old), self._path(new))
         self._path(old).replace(self._path(new))
         self._spellings.pop(old, None)
         self._sync_folders_of(new, old)

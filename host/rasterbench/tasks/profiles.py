@@ -11,13 +11,12 @@ from pathlib import Path
 from rasterbench.building import settings_table
 from rasterbench.device import Device, Value, typed
 from rasterbench.errors import Note, RasterbenchError
-from rasterbench.files import PathName, decoded, replacing
+from rasterbench.files import PathName, parse_toml, replacing, toml_text
 from rasterbench.tasks.notes import set_with_notes
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "profile_format"
 _TRIM_KEY = "dac.trim"
-_MAX_BYTES = 1 << 20
 # A line as `get` prints it, with no spaces or quotes.
 _PAIR = re.compile(r"""^([ \t]*[\w.-]+=)([^\s"'\[{#]+)(?=[ \t]*(?:#|$))""", re.MULTILINE)
 
@@ -59,16 +58,8 @@ def apply_profile(device: Device, path: PathName, *, with_trim: bool = False) ->
 
 def read_profile(path: PathName) -> dict[str, str]:
     """The file's settings, as `Device.set` and `simulate` take them. The firmware judges the values."""
-    try:
-        with open(path, "rb") as file:
-            content = file.read(_MAX_BYTES + 1)
-        if len(content) > _MAX_BYTES:
-            raise RasterbenchError("it is over 1 MiB, which is too large for a profile.")
-        return _settings(_parse(decoded(content)))
-    except OSError as error:
-        raise RasterbenchError(f"Cannot read {path}: {error.strerror}.") from error
-    except RasterbenchError as error:
-        raise RasterbenchError(f"{path}: {error}") from None
+    with toml_text(path, "a profile") as text:
+        return _settings(_parse(text))
 
 
 def _native(key: str, text: str) -> Value | list[int]:
@@ -81,10 +72,8 @@ def _native(key: str, text: str) -> Value | list[int]:
 def _parse(text: str) -> dict[str, object]:
     try:
         with suppress(tomllib.TOMLDecodeError):
-            return tomllib.loads(text)
-        return tomllib.loads(_PAIR.sub(lambda pair: pair[1] + json.dumps(pair[2]), text))
-    except RecursionError:
-        raise RasterbenchError("its lists or tables are nested too deeply for a profile.") from None
+            return parse_toml(text)
+        return parse_toml(_PAIR.sub(lambda pair: pair[1] + json.dumps(pair[2]), text))
     except ValueError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()

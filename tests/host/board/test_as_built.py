@@ -22,7 +22,7 @@ def written(tmp_path):
 
 
 def test_what_is_left_out_stays_nominal(written):
-    assert load_board(written("")) == load_board(BOARD_FILE) == load_board()
+    assert load_board(written("load.ohms = 75")) == load_board(BOARD_FILE) == load_board()
     board = load_board(
         written("[GPIO]\r\noutput_ohms = '30'\r\n[slicer]\r\nkey_timer.farads = 1e-10", "utf-16")
     )
@@ -47,6 +47,9 @@ def test_what_is_left_out_stays_nominal(written):
         ("slicer.hold_farads = 0", "slicer.hold_farads cannot be 0"),
         ("pins.csync = 0", "GP0 is given to both"),
         ("pins.csync = 30", "from 0 to 29"),
+        ("", "no values"),
+        ("\ufeff# load.ohms = 37.5\n\n", "no values"),
+        ("[gpio]\n[slicer.key_timer]", "no values"),
         ("load.ohms = 75 ohm", "not TOML.*line 1"),
     ],
 )
@@ -58,7 +61,7 @@ def test_a_wrong_file_is_refused(written, text, cause):
 @pytest.mark.parametrize(
     "text",
     [
-        "",
+        "load.ohms = 75",
         "load.ohms = 'missing'",
         "sync.series_ohms = 0",
         "sync.series_ohms = inf",

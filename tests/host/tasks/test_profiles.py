@@ -63,8 +63,10 @@ def test_export_replaces_a_file_only_by_force(capsys, url, path):
     path.write_text("mine")
     assert "--force" in command(capsys, url, "profile", "export", path).err
     assert path.read_text() == "mine"
+    path.chmod(0o600)
     command(capsys, url, "profile", "export", path, "--force")
     assert "pattern" in read_profile(path)
+    assert path.stat().st_mode & 0o777 == 0o600
 
 
 @pytest.mark.parametrize(("line", "cause"), [("edge_boost = 9", "0 to 3"), ("patern = 1", "mean pattern")])
