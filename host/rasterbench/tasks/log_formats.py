@@ -7,11 +7,13 @@ import json
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from rasterbench.device import Value
-from rasterbench.errors import RasterbenchError
+from rasterbench.errors import Note, RasterbenchError
 from rasterbench.files import PathName
 from rasterbench.tasks.logger import Record
 
@@ -28,6 +30,11 @@ def _plain(value: Value) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def _agrees(text: str, start: str) -> bool:
+    """Whether the text starts so, or was cut off before it could."""
+    return text.startswith(start) or start.startswith(text)
+
+
 class _Csv:
     def __init__(self, first: Record) -> None:
         self._columns = [*_LEADING, *(key for key in first if key not in (*_LEADING, "note")), "note"]
@@ -42,12 +49,21 @@ class _Csv:
 
     def continues(self, first_line: str, second_line: str) -> bool:
         """Takes up the file's columns, which another firmware's status may have set."""
-        same_version = not second_line or second_line.startswith(f"{FORMAT_VERSION},")
+        same_version = _agrees(second_line.partition("\0")[0], f"{FORMAT_VERSION},")
         header = first_line.rstrip()
         if not (same_version and re.fullmatch(rf"{','.join(_LEADING)},([\w.]+,)*note", header)):
             return False
         self._columns = header.split(",")
         return True
+
+    def could_begin(self, piece: str) -> bool:
+        return _agrees(piece, ",".join(_LEADING) + ",")
+
+    def is_whole(self, line: str) -> bool:
+        try:
+            return len(next(csv.reader([line], strict=True))) == len(self._columns)
+        except csv.Error:
+            return False
 
     def _line(self, values: Iterable[Value]) -> str:
         line = io.StringIO()
@@ -63,9 +79,15 @@ class _JsonLines:
         return json.dumps({_VERSION_KEY: FORMAT_VERSION, **record}) + "\n"
 
     def continues(self, first_line: str, second_line: str) -> bool:
+        return self.is_whole(first_line)
+
+    def could_begin(self, piece: str) -> bool:
+        return _agrees(piece, self.row({}).rstrip("}\n") + ",")
+
+    def is_whole(self, line: str) -> bool:
         try:
-            return bool(json.loads(first_line)[_VERSION_KEY] == FORMAT_VERSION)
-        except (ValueError, TypeError, KeyError):
+            return bool(json.loads(line)[_VERSION_KEY] == FORMAT_VERSION)
+        except (ValueError, TypeError, KeyError, RecursionError):
             return False
 
 
@@ -120,31 +142,59 @@ def write_log(records: Iterable[Record], path: PathName | None = None, format: s
         for record in records:
             print(layout.row(record), end="", flush=True)
         return
-    header = "" if _is_begun(Path(path), layout) else layout.header
     try:
-        with open(path, "ab") as file:
+        lead = _resume(Path(path), layout, first["time"])
+        with open(path, "ab", buffering=0) as file:
             for record in records:
-                file.write((header + layout.row(record)).encode())
-                file.flush()
-                header = ""
+                _append(file, (lead + layout.row(record)).encode())
+                lead = ""
     except BrokenPipeError:
         raise
     except OSError as error:
         raise RasterbenchError(f"Cannot write {path}: {error.strerror}.") from error
 
 
-def _is_begun(path: Path, layout: _Csv | _JsonLines) -> bool:
-    """Whether the file holds a log to add to. Any other content is refused."""
-    if not path.is_file() or not path.stat().st_size:
-        return False
+def _append(file: io.FileIO, data: bytes) -> None:
+    """All of it or none, though a full disk takes as much as fits."""
+    written = 0
+    try:
+        while written < len(data):
+            written += file.write(data[written:])
+    except OSError:
+        if written:
+            with suppress(OSError):  # A pipe cannot give it back.
+                file.truncate(file.tell() - written)
+        raise
+
+
+def _resume(path: Path, layout: _Csv | _JsonLines, time: Value) -> str:
+    """What must go before the next row. Half a row is mended, and any content but a log is refused."""
+    if not path.is_file() or not (size := path.stat().st_size):
+        return layout.header
     with path.open("rb") as file:
         lines = [file.readline(_LONGEST_LINE_BYTES).decode("utf-8-sig", "replace") for _ in range(2)]
-        file.seek(-1, os.SEEK_END)
-        whole = file.read() == b"\n"
-    if not layout.continues(*lines):
+        file.seek(max(size - _LONGEST_LINE_BYTES, 0))
+        piece = file.read().rpartition(b"\n")[2]
+    text = piece.decode("utf-8-sig", "backslashreplace")
+    begun = layout.continues(*lines)
+    is_log = begun or (len(piece) == size and layout.could_begin(text))
+    if not is_log or len(piece) >= _LONGEST_LINE_BYTES or "\r" in text[:-1]:
         raise RasterbenchError(f"{path} exists, and is not a log of the same format. Choose another name.")
-    if not whole:
-        raise RasterbenchError(
-            f"{path} ends in the middle of a row. Remove or finish that row, or choose another name."
-        )
-    return True
+    if not piece:
+        return ""
+    if begun and layout.is_whole(text):
+        return "\n"
+    # As a row of its own, it would stop a JSON reader, or pass for a reading with some digits missing.
+    gap = layout.row({"time": time, "kind": "gap", "note": f"Unfinished row {text!a}"})
+    _replace_end(path, len(piece), (gap if begun else layout.header + gap).encode())
+    warnings.warn(f"{path} ended in half a row, which is now the note of a gap row.", Note, stacklevel=3)
+    return ""
+
+
+def _replace_end(path: Path, count: int, longer: bytes) -> None:
+    """The file grows first, so that a disk that is still full leaves its last `count` bytes alone."""
+    with path.open("r+b", buffering=0) as file:
+        size = file.seek(0, os.SEEK_END)
+        _append(file, longer[count:])
+        file.seek(size - count)
+        file.write(longer[:count])

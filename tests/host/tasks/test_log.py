@@ -2,12 +2,13 @@
 
 import csv
 import json
+import resource
 import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
 from itertools import islice
 
@@ -15,6 +16,7 @@ import pytest
 
 from helpers.serving import command, served
 from rasterbench import Device, RasterbenchError
+from rasterbench.errors import Note
 from rasterbench.tasks.log_formats import write_log
 from rasterbench.tasks.logger import follow
 
@@ -136,17 +138,82 @@ def test_a_column_that_an_older_firmware_lacks_stays_empty(tmp_path):
     [
         (lambda text: "a,b\n1,2\n", "not a log"),
         (lambda text: text.replace("1,", "2,", 1), "not a log"),
-        (lambda text: text + text[:9], "middle of a row"),
+        (lambda text: "my notes", "not a log"),
+        (lambda text: "[" * 5000, "not a log"),
+        (lambda text: text.replace("\n", "\r") * 2, "not a log"),
+        (lambda text: text + "x" * 70_000, "not a log"),
     ],
-    ids=["other", "newer", "torn"],
+    ids=["other", "newer", "unended", "deep", "returns", "endless"],
 )
 def test_a_file_that_cannot_be_continued_is_left_alone(tmp_path, name, spoil, cause):
     path = tmp_path / name
     write_log([RECORD], path)
-    path.write_text(before := spoil(path.read_text()))
+    path.write_bytes(before := spoil(path.read_text()).encode())
     with pytest.raises(RasterbenchError, match=cause):
         write_log([RECORD], path)
-    assert path.read_text() == before
+    assert path.read_bytes() == before
+
+
+def records_in(path):
+    return rows(path) if path.suffix == ".csv" else list(map(json.loads, path.read_text().splitlines()))
+
+
+@contextmanager
+def disk_full_at(size_bytes):
+    """The kernel then does as on a full disk: it writes what fits, and refuses the rest."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with pytest.raises(RasterbenchError, match=r"Cannot write .*log\."):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, before[1]))
+        try:
+            yield
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+@pytest.mark.parametrize("name", ["log.csv", "log.jsonl"])
+@pytest.mark.parametrize("fitting", [0, 2])
+def test_a_full_disk_leaves_whole_rows_and_the_log_goes_on_later(tmp_path, name, fitting):
+    path, roomy = tmp_path / name, tmp_path / f"roomy-{name}"
+    write_log([RECORD] * (fitting + 1), roomy)
+    with disk_full_at(roomy.stat().st_size - 10):
+        write_log([RECORD] * 5, path)
+    assert len(records_in(path)) == fitting
+    write_log([RECORD], path)
+    assert path.read_bytes() == roomy.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["log.csv", "log.jsonl"])
+def test_a_log_that_is_cut_at_any_byte_goes_on_with_nothing_lost(tmp_path, name, recwarn):
+    path, record = tmp_path / name, RECORD | {"note": "rasterbench,pico"}
+    write_log([record] * 2, path)
+    whole, (row, _) = path.read_text(), records_in(path)
+    for size in range(1, len(whole)):
+        path.write_text(whole[:size])
+        write_log([record], path)
+        *old, new = records_in(path)
+        lines, _, piece = whole[:size].rpartition("\n")
+        assert new == row
+        assert path.read_text().startswith(lines)
+        if old and old[-1]["kind"] == "gap":
+            assert old.pop()["note"] == f"Unfinished row {piece!a}"
+        else:
+            assert path.read_text().startswith(whole[:size])
+        # A row that lacks only its note has every reading.
+        assert all(each in (row, row | {"note": ""}) for each in old)
+
+
+@pytest.mark.parametrize("name", ["log.csv", "log.jsonl"])
+@pytest.mark.parametrize("piece", [b"1,2025-01-02T03", b"\0" * 99], ids=["half", "power cut"])
+def test_half_a_row_waits_until_there_is_room_to_mend_it(tmp_path, name, piece):
+    path = tmp_path / name
+    write_log([RECORD], path)
+    path.write_bytes(before := path.read_bytes() + piece)
+    with disk_full_at(len(before) + 10):
+        write_log([RECORD], path)
+    assert path.read_bytes() == before
+    with pytest.warns(Note, match="half a row"):
+        write_log([RECORD], path)
+    assert [each["kind"] for each in records_in(path)] == ["start", "gap", "start"]
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-a", "@SUM(A1)", " =1", "\t=1", "a;=1"])
