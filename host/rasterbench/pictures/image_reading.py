@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _ENOUGH_PIXELS = 1024  # Each way. A larger picture is reduced first.
 _MOST_DECODED = 25_000_000
 _MOST_PROGRESSIVE = 50_000_000  # The decoder holds all of such a JPEG's coefficients, however it is reduced.
+_LONGEST_SIDE = 100_000  # Decoding and scaling cost far more for a row or a column than for a pixel.
 _STRIP_ROWS = 32
 _WHITE_16_BIT = 65535
 
@@ -30,6 +31,11 @@ def read_picture(path: PathName, background: Rgb) -> "Image":
             # Given a name, Pillow maps the file, which skews an uncompressed TIFF that is on its side.
             with open(path, "rb") as stream, Image.open(stream) as file:
                 width, height = file.size
+                if max(width, height) > _LONGEST_SIDE:
+                    raise RasterbenchError(
+                        f"{path} has {width} by {height} pixels, too long a side to unpack. Crop it or "
+                        f"scale it down to {_LONGEST_SIDE:,} or fewer each way."
+                    )
                 file.draft(None, (_ENOUGH_PIXELS, _ENOUGH_PIXELS))
                 progressive = file.info.get("progressive")
                 most = _MOST_PROGRESSIVE if progressive else _MOST_DECODED
@@ -99,10 +105,12 @@ def _deep_grey(picture: "Image") -> "Image":
 
     levels = picture.convert("F")
     low, high = (float(each) for each in levels.getextrema())  # type: ignore[arg-type]
+    if not math.isfinite(high - low):
+        raise ValueError("some of its levels are infinite, or not numbers. Save it with 8 or 16 bits.")
     scales = (_WHITE_16_BIT,) if picture.mode != "F" else (1, 255, _WHITE_16_BIT)
     black = min(low, 0)
     white = next((scale for scale in scales if high <= scale and not black), high)
-    gain = 255 / (white - black)
+    gain = 255 / (white - black or 1)
     grey = levels.point(lambda level: level * gain + (0.5 - black * gain)).convert("L")
     grey.info.clear()
     if isinstance(clear := picture.info.get("transparency"), int):

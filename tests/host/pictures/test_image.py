@@ -109,6 +109,7 @@ SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
         ("a.tif", "I;16B", 0x4040, {}, (64, 64, 64)),
         ("a.pgm", "I", 0x4040, {}, (64, 64, 64)),
         ("a.tif", "F", 0.25, {}, (64, 64, 64)),
+        ("a.tif", "F", -1.0, {}, (0, 0, 0)),
         ("a.jpg", "CMYK", (0, 255, 255, 0), {}, (255, 0, 0)),
         ("a.tif", "LAB", (255, 128, 128), {}, (255, 255, 255)),
         ("a.png", "RGBA", (255, 0, 0, 128), {}, (128, 0, 127)),
@@ -146,7 +147,7 @@ def test_dither_brings_local_averages_closer(tmp_path):
     assert error(True) < 0.6 * error(False)
 
 
-@pytest.mark.parametrize("size", [(1, 1), (5000, 1), (1, 5000)])
+@pytest.mark.parametrize("size", [(1, 1), (5000, 1), (1, 5000), (100_000, 1), (1, 100_000)])
 @pytest.mark.parametrize("fit", ["contain", "cover"])
 def test_extreme_shapes_are_shown(tmp_path, size, fit):
     Image.new("RGB", size, "red").save(tmp_path / "a.png")
@@ -222,6 +223,11 @@ def test_unusable_files_are_refused_with_their_cause(tmp_path):
     (tmp_path / "large.pbm").write_text("P4 10000 10000 ")
     (tmp_path / "81-million.ppm").write_text("P6 9000 9000 255 ")  # Decoding would find it cut short.
     (tmp_path / "huge.pbm").write_text("P4 90000 90000 ")
+    (tmp_path / "tall.pgm").write_text("P5 1 20000000 255 ")
+    (tmp_path / "wide.pgm").write_text("P5 100001 1 255 ")
+    (tmp_path / "no-width.pgm").write_text("P5 0 5 255 ")
+    for level in ("nan", "inf"):
+        Image.new("F", (8, 6), float(level)).save(tmp_path / f"{level}.tif")
     for name, cause in [
         ("missing.png", "No such file"),
         ("notes.png", "not a picture"),
@@ -229,6 +235,11 @@ def test_unusable_files_are_refused_with_their_cause(tmp_path):
         ("large.pbm", "too many"),
         ("81-million.ppm", "9000 by 9000 pixels, too many"),
         ("huge.pbm", "too many"),
+        ("tall.pgm", "1 by 20000000 pixels, too long"),
+        ("wide.pgm", "100001 by 1 pixels, too long"),
+        ("no-width.pgm", "not a picture"),
+        ("nan.tif", "not numbers"),
+        ("inf.tif", "infinite"),
     ]:
         with pytest.raises(RasterbenchError, match=f"{name}.*{cause}"):
             rendered(tmp_path / name)
