@@ -6,6 +6,8 @@ from typing import NamedTuple
 from rasterbench.errors import RasterbenchError
 
 _RADIO_PINS = (23, 24, 25, 29)
+# By chip, at the core voltage that the firmware sets.
+RATED_HZ = {"rp2040": 200e6, "rp2350": 150e6}
 
 
 class Build(NamedTuple):
@@ -43,8 +45,9 @@ class Model(NamedTuple):
     """The board and its clones, as MicroPython's `os.uname().machine` names them."""
     builds: dict[str, Build]
     """By interpreter."""
-    stock: Stock | None
-    """None if no released image has been run, so that there is no hash to pin."""
+    stock: Stock
+    also_runs: str | None = None
+    """Another model, whose MicroPython will do as well as its own."""
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -56,6 +59,9 @@ class Model(NamedTuple):
     @property
     def has_radio(self) -> bool:
         return self.reserved_pins == _RADIO_PINS
+
+    def runs_image_for(self, other: "Model") -> bool:
+        return other.name in (self.name, self.also_runs)
 
 
 def _micropython(page: str, boards: tuple[str, ...], *volume_starts: int) -> dict[str, Build]:
@@ -112,7 +118,7 @@ _PICO_2 = Model(
     machines=("Raspberry Pi Pico2 with RP2350",),
     builds=_micropython("RPI_PICO2", ("pico2",), 0x10100000),
     stock=Stock(
-        "RPI_PICO2-20241129-v1.24.1.uf2", "74c701cf706f5690e9d0ea94c49e124207f7a96faab39d72527bfc4625914f8f"
+        "RPI_PICO2-20250415-v1.25.0.uf2", "c557a32170bda75404f65a7376d9dce42b74c3c1c847b008065dceb532cd4699"
     ),
 )
 _PICO_2_W = Model(
@@ -125,7 +131,8 @@ _PICO_2_W = Model(
     flash_bytes=4 << 20,
     machines=("Raspberry Pi Pico 2 W with RP2350",),
     builds=_micropython("RPI_PICO2_W", ("pico2_w",), 0x10180000, 0x10100000),
-    stock=None,
+    stock=_PICO_2.stock,  # The firmware has no use for the radio's driver.
+    also_runs=_PICO_2.name,
 )
 MODELS = {each.name: each for each in (PICO, _PICO_W, _PICO_2, _PICO_2_W)}
 
@@ -147,6 +154,11 @@ def model_named(name: str) -> Model:
 def models_with(chip: str) -> list[Model]:
     """The one without a radio comes first."""
     return [each for each in MODELS.values() if each.chip == chip]
+
+
+def models_running(image_for: Model) -> list[Model]:
+    """Those that may have that model's MicroPython. The one without a radio comes first."""
+    return [each for each in MODELS.values() if each.runs_image_for(image_for)]
 
 
 def wrong_board_advice(built_for: str, seems: str) -> str:

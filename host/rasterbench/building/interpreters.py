@@ -6,6 +6,12 @@ from typing import NamedTuple
 from rasterbench.board.models import MODELS, PICO, Model
 
 
+def release_of(version: str) -> tuple[int, int] | None:
+    """The first two numbers of a version like `v1.25.0`."""
+    found = re.match(r"v?([0-9]{1,9})\.([0-9]{1,9})", version)
+    return (int(found[1]), int(found[2])) if found else None
+
+
 class Interpreter(NamedTuple):
     name: str
     oldest: tuple[int, int]
@@ -41,12 +47,12 @@ class Interpreter(NamedTuple):
         return self.release_objection(version)
 
     def release_objection(self, version: str) -> str | None:
-        release = re.match(r"v?([0-9]{1,9})\.([0-9]{1,9})", version)
+        release = release_of(version)
         if not release:
             fault = "not a known release"
-        elif (int(release[1]), int(release[2])) < self.oldest:
+        elif release < self.oldest:
             fault = "too old"
-        elif self.newest_major and int(release[1]) > self.newest_major:
+        elif self.newest_major and release[0] > self.newest_major:
             fault = "too new"
         else:
             return None

@@ -7,7 +7,13 @@ from typing import NamedTuple
 from rasterbench.board.models import PICO, Model, model_named, models_with
 from rasterbench.building import uf2_blocks
 from rasterbench.building.binary_info import FLASH_ADDRESS, BinaryInfo, read_binary_info
-from rasterbench.building.interpreters import CIRCUITPYTHON, INTERPRETERS, MICROPYTHON, Interpreter
+from rasterbench.building.interpreters import (
+    CIRCUITPYTHON,
+    INTERPRETERS,
+    MICROPYTHON,
+    Interpreter,
+    release_of,
+)
 from rasterbench.building.uf2_blocks import PAGE_BYTES, SECTOR_BYTES, Pages, Uf2, UnsuitableError
 from rasterbench.building.volume import littlefs_sectors
 from rasterbench.errors import RasterbenchError
@@ -16,6 +22,8 @@ from rasterbench.files import PathName, replacing
 OLDEST_MICROPYTHON = MICROPYTHON.oldest
 
 _LEAST_VOLUME_BYTES = 512 * 1024
+# 1.24 has Pico SDK 2.0.0, which reads a later boot ROM's table with the wrong size of pointer.
+_OLDEST_FOR_RP2350 = (1, 25)
 _ANY_IMAGE = (
     "Download MicroPython for your board from https://micropython.org/download/ (for a Pico 2, the build "
     f"without RISCV in its name), or CircuitPython for {PICO.builds[CIRCUITPYTHON.key].download}"
@@ -37,7 +45,8 @@ class _Image(NamedTuple):
 def build_uf2(base: PathName, output: PathName, model: str | None = None) -> Model:
     """Writes `output`: the MicroPython or CircuitPython image `base`, plus a filesystem with the firmware.
 
-    Returns the board that it is for. `model` is needed only for the image of a clone that is not known.
+    Returns the board that it is for. `model` is needed only for the image of a clone that is not known,
+    and for a Pico 2 W on the Pico 2's image.
     """
     content, output = combined_image(base, model), Path(output)
     if output.exists() and output.samefile(base):
@@ -77,18 +86,19 @@ def model_of(image: PathName, if_unknown: str | None = None) -> Model:
 
 
 def _read_image(path: PathName, if_unknown: str | None, may_hold_files: bool) -> _Image:
-    fallback, advice = model_named(if_unknown) if if_unknown else None, _ANY_IMAGE
+    named, advice = model_named(if_unknown) if if_unknown else None, _ANY_IMAGE
     try:
         with Path(path).open("rb") as file:
             uf2 = uf2_blocks.decode(file.read(uf2_blocks.MAX_FILE_BYTES + 1))
         addresses = range(FLASH_ADDRESS, max(uf2.pages) + 1, PAGE_BYTES)
         info = read_binary_info(b"".join(map(uf2.page, addresses)))
         interpreter = _interpreter(info)
-        model = _model(uf2.chip, interpreter, info, fallback)
+        model = _model(uf2.chip, interpreter, info, named)
         advice = interpreter.advice(model)
-        if objection := interpreter.release_objection(info.version):
+        if objection := _rp2350_objection(model, info) or interpreter.release_objection(info.version):
             raise UnsuitableError(objection)
-        image = _Image(uf2, interpreter, model, _volume(model, interpreter, info))
+        board = named if named and named.runs_image_for(model) else model
+        image = _Image(uf2, interpreter, board, _volume(model, interpreter, info))
         _require_room(model, addresses.stop)
         if image.holds_files and not may_hold_files:
             raise UnsuitableError("already holds a filesystem, whose files would be lost")
@@ -97,6 +107,17 @@ def _read_image(path: PathName, if_unknown: str | None, may_hold_files: bool) ->
     except OSError as error:
         raise RasterbenchError(f"Cannot read {path}: {error.strerror}.") from error
     return image
+
+
+def _rp2350_objection(model: Model, info: BinaryInfo) -> str | None:
+    release = release_of(info.version)
+    if model.chip != "rp2350" or not release or release >= _OLDEST_FOR_RP2350:
+        return None
+    oldest = ".".join(map(str, _OLDEST_FOR_RP2350))
+    return (
+        f"is too old (version {info.version!a}): on an RP2350 later than stepping A2 it crashes before USB "
+        f"starts, so a {model.title} needs MicroPython {oldest} or later"
+    )
 
 
 def _interpreter(info: BinaryInfo) -> Interpreter:

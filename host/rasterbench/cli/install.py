@@ -191,8 +191,8 @@ def uf2(
 ) -> None:
     """Add the firmware to MicroPython or CircuitPython, ready to drag onto a Pico.
 
-    Take BASE.uf2 from your board's page under https://micropython.org/download/ (1.23 or later), or from
-    https://circuitpython.org/board/raspberry_pi_pico/ (9.1 to 10.x).
+    Take BASE.uf2 from your board's page under https://micropython.org/download/ (1.23 or later; for a Pico 2,
+    1.25), or from https://circuitpython.org/board/raspberry_pi_pico/ (9.1 to 10.x).
 
     Example: rasterbench uf2 RPI_PICO-20250415-v1.25.0.uf2 -o rasterbench.uf2
     """

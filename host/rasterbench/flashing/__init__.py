@@ -18,11 +18,11 @@ from .bundles import write_bundle
 from .circuitpy import install
 from .outcome import Choose, Confirm, Flashed, Progress, asker
 from .over_serial import update
+from .restart import RESTART_TIMEOUT_S
 
 __all__ = ["Flashed", "flash", "write_bundle"]
 
 _SERIAL_TIMEOUT_S = 120.0
-_RESTART_TIMEOUT_S = 15.0
 
 _Target = str | Path | drives.Circuitpy
 """MicroPython's port, a drive in BOOTSEL mode, or CircuitPython's drive."""
@@ -47,8 +47,9 @@ def flash(
     `progress` gets the bytes done and their total. `timeout_s` limits each wait for the Pico, in place of
     the usual limits.
 
-    BOOTSEL mode does not show whether the board has a radio. `base` or `model` tells, or else `choose`,
-    which gets the models that it may be. Failing those it has none, and the result has `model_assumed`.
+    BOOTSEL mode does not show whether the board has a radio. `model` tells, or a `base` that only one board
+    runs, or else `choose`, which gets the models that it may be. Failing those it has none, and the result
+    has `model_assumed`.
     """
     if port and (drive or base):
         raise RasterbenchError("--drive and --base are for a Pico's drive, which has no --port.")
@@ -56,7 +57,7 @@ def flash(
     ask, report = asker(confirm), progress or (lambda done, total: None)
     target = _chosen(port, drive, base)
     if isinstance(target, Path):
-        done = copy_image(target, base, ask, report, timeout_s or _RESTART_TIMEOUT_S, model, choose)
+        done = copy_image(target, base, ask, report, timeout_s or RESTART_TIMEOUT_S, model, choose)
     elif isinstance(target, str):
         done = update(target, ask, report, timeout_s or _SERIAL_TIMEOUT_S, model)
     elif base:

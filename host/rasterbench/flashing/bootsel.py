@@ -1,22 +1,20 @@
 """Copies an interpreter and the firmware, as one UF2 image, to a Pico in BOOTSEL mode."""
 
 import os
-import time
 from pathlib import Path
 
-from rasterbench.board.models import Model, model_named, models_with
+from rasterbench.board.models import Model, model_named, models_running, models_with
 from rasterbench.building.uf2 import combined_image, model_of
 from rasterbench.device import discovery, drives
-from rasterbench.device.transport import State
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
 
 from .outcome import Choose, Confirm, Flashed, Progress, require_consent
+from .restart import await_firmware
 from .stock import stock_image
 
 _FILE_NAME = "rasterbench.uf2"
 _PIECE_BYTES = 32768
-_POLL_S = 0.25
 
 
 def copy_image(
@@ -29,27 +27,26 @@ def copy_image(
     choose: Choose | None = None,
 ) -> Flashed:
     candidates = models_with(_chip_at(drive))
-    told = model_of(base, model) if base else model_named(model) if model else choose and choose(candidates)
+    if base:
+        candidates = models_running(model_of(base, model))
+    elif model:
+        candidates = [model_named(model)]
+    _require_chip(drive, candidates[0])
+    told = choose and choose(candidates) if candidates[1:] and not model else candidates[0]
     board = told or candidates[0]
-    _require_chip(drive, board)
-    image = combined_image(base, model) if base else None
+    image = combined_image(base, model or board.name) if base else None
     require_consent(
         confirm,
         f"Flashing the {board.title} at {drive} replaces its program and every file on it, "
         "saved settings too.",
     )
-    image = image or combined_image(stock_image(board))
+    image = image or combined_image(stock_image(board), board.name)
     done = Flashed(None, None, model=board.name, model_assumed=not told)
     known_ports = set(discovery.usb_ports())
     _require_chip(drive, board)  # The question and the download took time.
     _copy(image, drive, progress)
-    deadline_s = time.monotonic() + timeout_s
-    while time.monotonic() < deadline_s:
-        for port in sorted(set(discovery.usb_ports()) - known_ports):
-            if (found := discovery.probe(port)).state is State.RASTERBENCH:
-                return done._replace(port=port, identity=found.detail)
-        time.sleep(_POLL_S)
-    return done
+    found = await_firmware(known_ports, timeout_s)
+    return done._replace(port=found.port, identity=found.detail) if found else done
 
 
 def _require_chip(drive: Path, model: Model) -> None:

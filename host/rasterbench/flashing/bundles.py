@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rasterbench.board.models import MODELS, PICO, Model, model_named
+from rasterbench.board.models import PICO, Model, model_named
 from rasterbench.building import bundle
 from rasterbench.building.interpreters import CIRCUITPYTHON, INTERPRETERS, MICROPYTHON, Interpreter
 from rasterbench.device import drives
@@ -12,7 +12,7 @@ from rasterbench.files import PathName
 from .circuitpy import require_suitable
 from .folder import update_folder
 from .outcome import Confirm, Flashed, asker
-from .update import OUR_MODULE
+from .update import BUILT_MODULE, OUR_MODULE, built_for
 
 
 def write_bundle(
@@ -49,10 +49,8 @@ def write_bundle(
 
 
 def _present_model(root: Path) -> Model:
-    """A .mpy file holds each of its strings with a zero after it."""
-    built = root / "rb/built.mpy"
-    content = built.read_bytes() if built.is_file() else b""
-    return next((each for name, each in MODELS.items() if f"{name}\0".encode() in content), PICO)
+    built = root / BUILT_MODULE
+    return built_for(built.read_bytes() if built.is_file() else b"") or PICO
 
 
 def _present_interpreter(root: Path) -> Interpreter | None:

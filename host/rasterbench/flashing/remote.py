@@ -116,6 +116,11 @@ class Remote:
         self._transport.write(b"\x04")
         self._mpremote.read_until(1, b"soft reboot\r\n")
 
+    def reset_chip(self) -> None:
+        """As `mpremote reset`: the pause lets the reply out before the port goes."""
+        code = "import time, machine; time.sleep_ms(100); machine.reset()"
+        self._guarded(lambda: self._mpremote.exec_raw_no_follow(code))
+
     def _guarded(self, action: Callable[[], Any], timeout_s: float | None = None) -> Any:
         self._port.deadline_s = time.monotonic() + (timeout_s or self._timeout_s)
         try:

@@ -29,8 +29,6 @@ def cache_folder() -> Path:
 
 def stock_image(model: Model = PICO) -> Path:
     advice = f"{MICROPYTHON.advice(model)} and give it with --base."
-    if not model.stock:
-        raise RasterbenchError(f"`flash` downloads no image for a {model.title}. {advice}")
     name, sha256 = (NAME, SHA256) if model is PICO else model.stock
     path, url = cache_folder() / name, urllib.parse.urljoin(URL, name)
     if not (path.is_file() and _sha256(path.read_bytes()) == sha256):

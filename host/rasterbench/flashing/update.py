@@ -13,6 +13,7 @@ import re
 from collections.abc import Mapping
 from pathlib import PurePosixPath
 
+from rasterbench.board.models import MODELS, Model
 from rasterbench.building.interpreters import Interpreter
 from rasterbench.errors import RasterbenchError
 
@@ -24,6 +25,7 @@ _PACKAGE = "rb"
 _OURS_OPEN_WITH = b"# rasterbench:"
 # Every release has this module, and no other program's `rb` would.
 OUR_MODULE = "rb/built."
+BUILT_MODULE = f"{OUR_MODULE}mpy"
 # The firmware keeps a copy of the settings in it.
 _SPARE = "rb/spare.bin"
 # CircuitPython's, which may hold the user's own keys.
@@ -32,6 +34,11 @@ _CODE = (".py", ".mpy")
 _STAGED = ".part"
 # CircuitPython puts this in code.py on a new drive.
 _SAMPLE = b'print("Hello World!")'
+
+
+def built_for(module: bytes) -> Model | None:
+    """The board that `BUILT_MODULE` names. A .mpy file holds each of its strings with a zero after it."""
+    return next((each for name, each in MODELS.items() if f"{name}\0".encode() in module), None)
 
 
 def _staged(path: str) -> str:

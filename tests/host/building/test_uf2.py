@@ -105,6 +105,10 @@ REFUSED = {
     "other program": (uf2(program(name="blink")), "not MicroPython but 'blink'"),
     "no binary info": (uf2(bytes(256)), "not MicroPython"),
     "old": (uf2(program(version="v1.22.2")), r"too old.*v1\.22\.2.*1\.23 or later"),
+    "old for the rp2350": (
+        uf2(program(version="v1.24.1", board="pico2", volume=VOLUMES["pico2"]), RP2350),
+        r"v1\.24\.1.*later than stepping A2 it crashes before USB.*1\.25 or later",
+    ),
     "older": (uf2(program(version="v1.9")), "too old"),
     "no version": (uf2(program(version="")), "not a known release"),
 }
@@ -138,6 +142,18 @@ def test_each_board_gets_its_own_firmware_volume_and_family(base, files_name_the
     }
     flash = dragged_onto(blank_flash(4 if is_rp2350 else 2), image)
     assert files_in(flash, VOLUMES[name][0]) == {"for": name.encode()}
+
+
+def test_pico_2_w_takes_the_pico_2s_image_with_that_images_volume(base, files_name_the_model):
+    base.write_bytes(STOCK["pico2"])
+    assert build_uf2(base, base.with_name("out.uf2"), "pico2-w").name == "pico2-w"
+    flash = dragged_onto(blank_flash(4), base.with_name("out.uf2").read_bytes().removeprefix(ABSOLUTE_BLOCK))
+    assert files_in(flash, VOLUMES["pico2"][0]) == {"for": b"pico2-w"}
+
+
+def test_release_that_is_too_old_for_the_rp2350_will_do_for_the_rp2040(base, files_name_the_model):
+    base.write_bytes(uf2(program(version="v1.24.1")))
+    assert build_uf2(base, base.with_name("out.uf2")).name == "pico"
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,17 @@ from types import SimpleNamespace
 import pytest
 
 from helpers.serving import run_main
-from helpers.uf2 import STOCK, blank_flash, dragged_onto, files_in, program, uf2
+from helpers.uf2 import (
+    ABSOLUTE_BLOCK,
+    RP2350,
+    STOCK,
+    VOLUMES,
+    blank_flash,
+    dragged_onto,
+    files_in,
+    program,
+    uf2,
+)
 from rasterbench import RasterbenchError, flash
 from rasterbench.board.models import MODELS, Stock
 from rasterbench.building.bundle import compiled_files
@@ -135,18 +145,36 @@ def test_choice_between_picos_is_the_users(drive, monkeypatch):
         flash("COM4", drive=drive)
 
 
-def offer(site, monkeypatch, name):
-    site.content = STOCK[name]
+def offer(site, monkeypatch, name, image=None):
+    site.content = STOCK[image or name]
     pinned = Stock(MODELS[name].stock.name, hashlib.sha256(site.content).hexdigest())
     monkeypatch.setitem(MODELS, name, MODELS[name]._replace(stock=pinned))
 
 
-def test_rp2350_drive_gets_the_pico_2s_image(drive, site, monkeypatch):
+@pytest.mark.parametrize("has_base", [False, True])
+@pytest.mark.parametrize(
+    ("told", "model"),
+    [({}, "pico2"), ({"model": "pico2-w"}, "pico2-w"), ({"choose": lambda models: models[1]}, "pico2-w")],
+)
+def test_both_rp2350_boards_get_the_pico_2s_image(drive, site, monkeypatch, tmp_path, told, model, has_base):
     (drive / "INFO_UF2.TXT").write_text("Board-ID: RP2350")
-    offer(site, monkeypatch, "pico2")
-    done = flash(confirm=True)
-    assert (done.model, done.model_assumed) == ("pico2", True)
-    assert site.path.startswith("/RPI_PICO2-")
+    (tmp_path / "base.uf2").write_bytes(STOCK["pico2"])
+    offer(site, monkeypatch, model, "pico2")
+    monkeypatch.setattr("rasterbench.building.bundle.compiled_files", lambda _, name: {"for": name.encode()})
+    done = flash(confirm=True, base=tmp_path / "base.uf2" if has_base else None, **told)
+    assert (done.model, done.model_assumed) == (model, not told)
+    assert site.requests == 0 if has_base else site.path == "/RPI_PICO2-20250415-v1.25.0.uf2"
+    image = (drive / "rasterbench.uf2").read_bytes().removeprefix(ABSOLUTE_BLOCK)
+    assert files_in(dragged_onto(blank_flash(4), image), VOLUMES["pico2"][0]) == {"for": model.encode()}
+
+
+def test_base_that_newer_chips_cannot_boot_is_refused_before_the_board_is_wiped(drive, tmp_path):
+    (drive / "INFO_UF2.TXT").write_text("Board-ID: RP2350")
+    old = program(version="v1.24.1", board="pico2", volume=VOLUMES["pico2"])
+    (tmp_path / "base.uf2").write_bytes(uf2(old, RP2350))
+    with pytest.raises(RasterbenchError, match="crashes before USB"):
+        flash(base=tmp_path / "base.uf2", confirm=True)
+    assert os.listdir(drive) == ["INFO_UF2.TXT"]
 
 
 @pytest.mark.parametrize(
@@ -179,7 +207,7 @@ def test_radio_is_named_asked_about_or_assumed_aloud(
         ("RP2350", "pico-w", None, "has an RP2350"),
         ("RP2350", None, "pico", "has an RP2350.*--model pico2-w"),
         ("RPI-RP2", "pico", "pico-w", "is for a Pico, not a Pico W"),
-        ("RP2350", None, "pico2-w", "RPI_PICO2_W.*--base"),
+        ("RP2350", "pico2-w", "pico2", "is for a Pico 2 W, not a Pico 2"),
         ("RPI-RP2", None, "pico3", "no model 'pico3'"),
     ],
 )

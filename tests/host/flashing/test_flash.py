@@ -14,6 +14,7 @@ from helpers.serving import run_main
 from rasterbench import Device, RasterbenchError, flash
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.pico.installed import plain_flash
+from rasterbench.bench.pico.modules import built_in_modules
 from rasterbench.bench.pico.sandbox import library
 from rasterbench.bench.radio import fit_radio
 from rasterbench.bench.runs.server import VirtualServer
@@ -222,6 +223,45 @@ def test_board_is_read_from_the_port():
         done = flash(server.url)
     assert (done.model, done.written, done.board_seems) == ("pico2-w", (), None)
     assert done.identity.startswith("rasterbench,pico2-w,")
+
+
+def test_pico_2_w_on_the_pico_2s_micropython_keeps_its_model(monkeypatch):
+    call_it(monkeypatch, MODELS["pico2"].machines[0])
+    with VirtualServer(0, model="pico2-w") as server:
+        for model in (None, "pico2-w"):
+            done = flash(server.url, model=model)
+            assert (done.model, done.written, done.board_seems) == ("pico2-w", (), None)
+
+
+@pytest.mark.parametrize("reset_frees_it", [True, False])
+def test_pico_w_whose_radio_holds_a_machine_is_reset_fully(monkeypatch, reset_frees_it):
+    """As rp2_pio.c has it: a soft reset frees only the machines that Python claimed."""
+    held = [4]
+
+    def state_machine(number):
+        if number in held:
+            raise ValueError("StateMachine claimed by external resource")
+
+    def modules(*arguments):
+        made = built_in_modules(*arguments)
+        made["rp2"].StateMachine = state_machine
+        return made
+
+    def reset():
+        if reset_frees_it:
+            held.clear()
+        raise library.HardReset
+
+    monkeypatch.setattr("rasterbench.bench.pico.pico.built_in_modules", modules)
+    monkeypatch.setattr(library, "_reset", reset)
+    monkeypatch.setattr("rasterbench.flashing.over_serial.RESTART_TIMEOUT_S", 15 if reset_frees_it else 1)
+    monkeypatch.setattr("rasterbench.device.discovery.usb_ports", list)
+    with VirtualServer(0, model="pico-w") as server:
+        if reset_frees_it:
+            assert flash(server.url).identity.startswith("rasterbench,pico-w,")
+        else:
+            with pytest.raises(RasterbenchError, match=r"did not start.*needs PIO.*plug it in again"):
+                flash(server.url)
 
 
 def test_radio_under_a_plain_picos_firmware_is_reported(plug_in, monkeypatch, capsys):
