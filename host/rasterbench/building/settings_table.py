@@ -12,6 +12,7 @@ class Setting(Protocol):
     allowed: str
     meaning: str
 
+    def parse(self, text: str) -> object: ...
     def show(self, value: object) -> str: ...
 
 
@@ -26,6 +27,12 @@ def usual(word: str, names: Sequence[str]) -> str:
 def usual_value(key: str, word: str) -> str:
     """Likewise for a setting's value: `gray` is `grey`."""
     return usual(word, next((getattr(each, "options", ()) for each in SETTINGS if each.key == key), ()))
+
+
+def as_shown(key: str, word: str) -> str:
+    """A value that the firmware accepts, as `get` would then print it: `off` is `false`."""
+    setting = next(each for each in SETTINGS if each.key == key)
+    return setting.show(setting.parse(word.lower()))
 
 
 def reference_page() -> str:

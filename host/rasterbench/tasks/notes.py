@@ -3,18 +3,30 @@
 import warnings
 from collections.abc import Iterator, Mapping
 
+from rasterbench.board.models import MODELS, RATED_HZ, Model
 from rasterbench.building import firmware_modules, settings_table
 from rasterbench.device import Device
 from rasterbench.errors import Note
 
 _WINDOW = ("window.size", "window.level", "window.colour")
+_SHIFT = ("moire.harmonic", "moire.k", "moire.alternate")
+# To switch something off is never in vain.
+_OFF = {"jitter.enabled": "false", "moire.harmonic": "0", "erase": "1", "guns": "all", "dac.trim": "none"}
 # Keys that show only while another has one of some values. The first value is the one to advise.
 _NEEDS = (
-    (("pattern", *_WINDOW, "chroma", "edge_boost", "scan"), "source", ("internal",)),
+    (("pattern", *_WINDOW, "chroma", "edge_boost", "scan", "guns"), "source", ("internal",)),
     (("vertical",), "source", ("external",)),
     (("jitter.enabled",), "source", ("external", "calibration")),
     (("calibration.delta_ns", "calibration.line"), "source", ("calibration",)),
     (_WINDOW, "pattern", ("window",)),
+    (("dac.trim",), "output", ("composite",)),
+    (("moire.gain",), "moire.method", ("dac",)),
+)
+# Keys that show only while another is not off, and what to set that one to.
+_TUNES = (
+    (("jitter.k", "jitter.t", "jitter.alpha"), "jitter.enabled", "true"),
+    (("erase_order", "erase_span"), "erase", "2 or more"),
+    (("moire.k", "moire.alternate", "moire.method", "moire.gain"), "moire.harmonic", "1 or more"),
 )
 # By the lines in a frame.
 _SCAN_NAMES = {
@@ -24,16 +36,20 @@ _SCAN_NAMES = {
 
 
 def set_with_notes(device: Device, asked: Mapping[str, str]) -> None:
-    """As `Device.set`, with a `Note` for each setting that will not show."""
+    """As `Device.set`, with a `Note` for each setting that will not show, or that overclocks the chip."""
     device.set(asked)
-    _note(asked, device.get())
+    after = device.get()
+    _note(asked, after)
+    model = MODELS.get(device.identity.split(",")[1])
+    if model and {"standard", "source"}.intersection(map(_usual_key, asked)):
+        _note_clock(model, after)
 
 
 def note_from_defaults(asked: Mapping[str, str], **implied: str) -> None:
     """The same, for a virtual Pico that has accepted `asked` on top of its defaults and `implied`."""
     before = {each.key: each.show(each.default) for each in settings_table.SETTINGS} | implied
     usual = {_usual_key(key): value for key, value in asked.items()}
-    after = {key: settings_table.usual_value(key, value) for key, value in usual.items()}
+    after = {key: settings_table.as_shown(key, value) for key, value in usual.items()}
     _note(asked, before | after)
 
 
@@ -66,10 +82,51 @@ def _unseen(typed: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]
     # A whole profile names every key, and means nothing by most of them.
     if typed.keys() >= after.keys():
         return
-    for keys, other, values in _NEEDS:
-        hidden = [key for key in keys if key in typed and after.get(key) != "false"]
-        if hidden and after.get(other, values[0]) not in values:
+    wanted = {key for key in typed if key in after and after[key] != _OFF.get(key)}
+    blocked = [
+        (keys, other, values[0])
+        for keys, other, values in _NEEDS
+        if after.get(other, values[0]) not in values
+    ]
+    blocked += [(keys, other, cure) for keys, other, cure in _TUNES if after.get(other) == _OFF[other]]
+    for keys, other, cure in blocked:
+        # Whoever switches a system off and tunes it in one breath knows that it is off.
+        is_meant = other in typed and other not in wanted
+        if (hidden := [key for key in keys if key in wanted]) and not is_meant:
             yield (
                 f"{' and '.join(hidden)} will not show while {other}={after[other]}. "
-                f"Set {other}={values[0]} to see the effect."
+                f"Set {other}={cure} to see the effect."
             )
+    if wanted.intersection(_SHIFT) and after["moire.harmonic"] != _OFF["moire.harmonic"]:
+        yield from _unseen_shift(typed, after)
+
+
+def _unseen_shift(typed: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]:
+    harmonic, k = int(after["moire.harmonic"]), int(after["moire.k"])
+    if harmonic == 2 * k - 1 and (after["source"], after["scan"]) == ("internal", "interlaced"):
+        yield (
+            f"moire.harmonic={harmonic} with moire.k={k} moves nothing while scan=interlaced: "
+            "interlace has put the second field there already."
+        )
+    elif after["moire.method"] == "dac" and "moire.method" not in typed:
+        yield (
+            "moire.method=dac moves the fields only through the voffset wire. "
+            "Set moire.method=timing to see the effect over the video cable."
+        )
+
+
+def _note_clock(model: Model, after: Mapping[str, str]) -> None:
+    """Of a standard that takes the chip further past its rating than the default does."""
+    standards = firmware_modules.load("rb.timing.standards")
+    # With an outside source, every standard has the default's clock.
+    if after["source"] == "external" or after["standard"] not in standards.STANDARDS:
+        return
+    clock_hz, rated_hz = standards.STANDARDS[after["standard"]].timing.clock.system_hz, RATED_HZ[model.chip]
+    if clock_hz > max(rated_hz, standards.LOCK_CLOCK.system_hz):
+        warnings.warn(
+            f"standard={after['standard']} runs a {model.title} at {clock_hz / 1e6:.1f} MHz, "
+            f"{100 * (clock_hz / rated_hz - 1):.0f} % over its rating. If it is unsteady, use another "
+            "standard, or a Pico with an RP2040.",
+            Note,
+            stacklevel=3,
+        )
