@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from rasterbench.pictures.upload import Progress
 
 Value = str | bool | int | float
+# A colour or an order may also be given as its numbers.
+Given = Value | tuple[float, ...] | list[float] | list[int]
 
 _EXPOSURE_POLL_S = 0.05
 
@@ -49,8 +51,11 @@ class Device(Link):
                 return group
             raise
 
-    def set(self, settings: Mapping[str, Value] | None = None, /, **more: Value) -> None:
-        """Applies all of the settings or none, and returns once they are in effect."""
+    def set(self, settings: Mapping[str, Given] | None = None, /, **more: Given) -> None:
+        """Applies all of the settings or none, and returns once they are in effect.
+
+        A value of several numbers, such as a colour, may be a tuple or a list.
+        """
         if settings or more:
             self.request(set_request(settings or {}, more))
 
@@ -107,7 +112,7 @@ def typed(text: str) -> Value:
     return float(text) if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", text) else text
 
 
-def set_request(*settings: Mapping[str, Value]) -> str:
+def set_request(*settings: Mapping[str, Given]) -> str:
     """The one line of the serial protocol that applies these settings."""
     pairs = (pair for each in settings for pair in each.items())
     return "SET " + " ".join(f"{_key(key)}={_value(key, value)}" for key, value in pairs)
@@ -123,7 +128,9 @@ def _key(key: str) -> str:
     return key
 
 
-def _value(key: str, value: Value) -> str:
+def _value(key: str, value: Given) -> str:
+    if isinstance(value, tuple | list):
+        value = ",".join(map(str, value))
     text = str(value).lower() if isinstance(value, bool) else str(value)
     if not _is_word(text):
         raise RasterbenchError(f"{text!a} is not a value for {key}: write one word of printable ASCII.")

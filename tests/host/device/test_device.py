@@ -61,6 +61,16 @@ def test_set_sends_every_type_of_value_in_one_line(peer):
     assert pico.heard[2:] == [b"SET jitter.enabled=true jitter.t=2.5e-05 erase=4 scan=progressive"]
 
 
+def test_a_colour_or_an_order_may_be_a_tuple_or_a_list(peer):
+    pico = peer(firmware({}))
+    with Device(pico.url) as device:
+        device.set({"window.colour": (100, 7.5, 0)}, erase_order=[0, 2, 1])
+        for bad in ((), (1, "2 scan=progressive")):
+            with pytest.raises(RasterbenchError, match="is not a value for erase_order"):
+                device.set(erase_order=bad)
+    assert pico.heard[2:] == [b"SET window.colour=100,7.5,0 erase_order=0,2,1"]
+
+
 def test_refusal_raises_the_firmwares_cause_and_the_next_request_works(peer):
     with Device(peer(firmware({b"SET erase=99": b"ERR erase is 1 to 16\r\n"})).url) as device:
         with pytest.raises(RasterbenchError, match=r"^erase is 1 to 16$"):
