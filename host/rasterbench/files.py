@@ -5,6 +5,7 @@ import os
 import re
 import stat
 import sys
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -81,8 +82,6 @@ def toml_text(path: PathName, kind: str) -> Iterator[str]:
 
 def parse_toml(text: str) -> dict[str, Any]:
     """As `tomllib.loads`, but it first refuses what is too deep or too long to be meant."""
-    import tomllib  # `get` loads this module, and must start quickly.
-
     brackets = dots = 0
     for token in _TOML_TOKEN.finditer(text):
         if token["word"]:

@@ -17,6 +17,8 @@ from rasterbench.tasks.notes import set_with_notes
 FORMAT_VERSION = 1
 _VERSION_KEY = "profile_format"
 _TRIM_KEY = "dac.trim"
+# Several times what the firmware takes. It reads any excess to its end, and answers nobody meanwhile.
+_MOST_SENT = 4096
 # A line as `get` prints it, with no spaces or quotes.
 _PAIR = re.compile(r"""^([ \t]*[\w.-]+=)([^\s"'\[{#]+)(?=[ \t]*(?:#|$))""", re.MULTILINE)
 
@@ -108,7 +110,10 @@ def _settings(document: Mapping[str, object]) -> dict[str, str]:
         )
     if not values:
         raise RasterbenchError("it holds no settings.")
-    return {key: _spelled(key, value) for key, value in values.items()}
+    settings = {key: _spelled(key, value) for key, value in values.items()}
+    if (length := sum(len(f" {key}={value}") for key, value in settings.items())) > _MOST_SENT:
+        raise RasterbenchError(f"its settings come to {length:,} characters, far more than a Pico takes.")
+    return settings
 
 
 def _spelled(key: str, value: object) -> str:

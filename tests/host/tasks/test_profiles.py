@@ -105,6 +105,8 @@ def test_letter_case_and_quoted_keys(path):
         ("erase_order = [[0, 1]]", "list of numbers"),
         ("erase = 2024-01-01", "erase cannot be"),
         pytest.param("a = " + "[" * 5000, "nested too deeply", id="deep"),
+        pytest.param("erase_order = [" + "1," * 5000 + "]", "10,012 characters", id="long list"),
+        pytest.param("".join(f"k{n} = 1\n" for n in range(1000)), "more than a Pico takes", id="many keys"),
         pytest.param("#" * (1 << 21), "too large", id="large"),
     ],
 )
