@@ -166,6 +166,23 @@ def test_signals_put_the_settings_back_even_if_repeated(capsys, url, monkeypatch
         assert (cues, device.get()) == ([], before)
 
 
+def test_an_abandoned_upload_is_dropped_before_the_heap_is_judged(monkeypatch):
+    """On a Pico W it holds 8 kB, which is more than the heap has to spare."""
+    monkeypatch.setattr("rasterbench.tasks.doctor.visit.CHECKS", {"heap": checks.CHECKS["heap"]})
+    with serving(VirtualPico()) as url, Device(url) as device:
+        device.request("UPLOAD BEGIN 5000")
+        request = device.request
+
+        def checking(line):
+            if line == "MEM":
+                with pytest.raises(Refused, match="no upload is under way"):
+                    request("UPLOAD END")
+            return request(line)
+
+        monkeypatch.setattr(device, "request", checking)
+        assert [(each.check, each.verdict) for each in doctor(device).findings] == [("heap", "pass")]
+
+
 def test_an_error_in_the_report_puts_the_settings_back(url):
     def report(finding):
         if finding.check == "heap":

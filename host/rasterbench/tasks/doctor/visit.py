@@ -19,6 +19,8 @@ def doctor(device: Device, report: Callable[[Finding], object] = lambda _: None)
         raise RasterbenchError(
             f"This firmware ({device.identity}) cannot check itself. Update it with `rasterbench flash`."
         ) from None
+    # An abandoned upload holds 8 kB, which a Pico W's checks need.
+    device.request("UPLOAD CANCEL")
     before = device.get()
     findings = []
     try:
