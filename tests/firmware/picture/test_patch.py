@@ -7,6 +7,7 @@ from helpers.boards import put_on, with_parts
 from helpers.screen import Screen
 from rasterbench import RasterbenchError
 from rasterbench.bench.pico import VirtualPico
+from rasterbench.bench.runs.rig import Rig
 
 LIMIT = 0.2
 CORNERS = [(100 * (bits >> 2), 100 * (bits >> 1 & 1), 100 * (bits & 1)) for bits in range(8)]
@@ -90,6 +91,21 @@ def test_the_level_scales_the_colour_and_six_phase_keeps_greys_true():
         assert decoded(field, "ntsc", 10) == pytest.approx([40, 20.25, 0], abs=LIMIT)
         field = screen.show("window", "chroma=six-phase window.colour=3,3,3")
         assert decoded(field, "ntsc", 10) == pytest.approx([1.5] * 3, abs=LIMIT)
+
+
+def test_a_level_with_decimals_is_true():
+    with Screen("ntsc") as screen:
+        field = screen.show("window", "window.level=7.5")
+        assert decoded(field, "ntsc", 10) == pytest.approx([7.5] * 3, abs=LIMIT)
+
+
+def test_a_level_with_decimals_is_true_in_rgb():
+    def volts(level):
+        with Rig({"output": "rgb", "pattern": "window", "window.size": 100, "window.level": level}) as rig:
+            return rig.capture(rig.field_s).volts[:, :3].mean(axis=0, dtype=float)
+
+    black, dim, white = map(volts, (0, 7.5, 100))
+    assert 100 * (dim - black) / (white - black) == pytest.approx([7.5] * 3, abs=LIMIT)
 
 
 def test_guns_switch_its_colours_off():
