@@ -155,10 +155,77 @@ def test_the_probe_windows_come_in_order_and_leave_a_white_window(pico):
     assert " ".join(seen) == "75,0,0 0,75,0 0,0,75 75,75,0 0,75,75 75,0,75 75,75,75 0,0,0 100,100,100"
 
 
-def test_the_tours_window_is_white_after_a_patch(pico):
-    pico.request("SET window.colour=0,0,5")
+def test_the_tour_shows_true_patterns_whatever_was_set(pico):
+    pico.request("SET window.colour=0,0,5 window.size=100 window.level=7.5 guns=blue-only chroma=six-phase")
     press(pico, "select", "select", *["next"] * 4, then_s=0.1)
-    assert get(pico, "pattern", "window.colour") == ["window", "100,100,100"]
+    keys = ("pattern", "window.colour", "window.size", "window.level", "guns", "chroma")
+    assert get(pico, *keys) == ["window", "100,100,100", "10", "100", "all", "exact"]
+
+
+def is_in(box, across, down):
+    left, top, right, bottom = box
+    return (left <= across) & (across <= right) & (top <= down) & (down <= bottom)
+
+
+# Where each step is judged, by the distance from the top left in parts of the picture's width and height.
+SUBJECTS = {
+    "red": lambda x, y: y < 0.7,
+    "overscan": lambda x, y: ~is_in((0.15, 0.17, 0.85, 0.83), x, y),
+    "circles": lambda x, y: np.hypot((x - 0.5) * 4 / 3, y - 0.5) > 0.24,
+    "pluge": lambda x, y: x < 6 / 16,
+    "window": lambda x, y: is_in((0.3, 0.3, 0.7, 0.7), x, y),
+    "steps10": lambda x, y: y < 0.7,
+    "smpte": lambda x, y: (y > 0.5) & (y < 0.75),
+    "dots": lambda x, y: (y < 0.7) | (x < 0.1) | (x > 0.9),
+    "pulse-bar": lambda x, y: y < 0.7,
+}
+# The steps that differ. There, step 7 is about the bars themselves.
+RGB_SUBJECTS = {"pluge": SUBJECTS["pluge"], "smpte": lambda x, y: y < 0.6}
+
+
+def luma(rig):
+    rig.restart()
+    levels = pixels(rig).reshape(242, 377, -1)[..., :3].mean(axis=2)
+    rig.pico.chip.record_pins = False
+    return (levels + np.roll(levels, 1, axis=1)) / 2
+
+
+@pytest.mark.parametrize(("output", "subjects"), [("composite", SUBJECTS), ("rgb", RGB_SUBJECTS)])
+def test_no_caption_covers_what_its_step_is_judged_by(output, subjects):
+    down, across = np.mgrid[:242, :377]
+    with Rig({"output": output, "scan": "progressive"}) as rig:
+        rig.pico.chip.record_pins = False
+        press(rig.pico, "select", then_s=0.1)
+        captioned = {}
+        for name, switch in zip(TOUR, ["select"] + ["next"] * 8, strict=True):
+            press(rig.pico, switch, then_s=0.1)
+            if name in subjects:
+                captioned[name] = luma(rig)
+        for name, is_subject in subjects.items():
+            rig.pico.request(f"SET pattern={name}")
+            covered = np.abs(captioned[name] - luma(rig)) > 0.1
+            assert covered.sum() > 500, name
+            assert not (covered & is_subject(across / 377, down / 242)).any(), name
+
+
+def test_a_long_page_counts_its_rows_and_a_short_one_does_not():
+    with Rig({"window.level": 7.5, "scan": "progressive"}) as rig:
+        rig.pico.run(0.1)
+        press(rig.pico, "select", then_s=0.1)
+        lines, _ = read_page(rig)
+        assert (lines[0].split()[1:], lines[6]) == (["1", "OF", "18"], "WINDOW LEVEL: 7.5")
+        press(rig.pico, "back", then_s=0.1)
+        assert read_page(rig)[0][0].endswith("18 OF 18")
+        press(rig.pico, *["next"] * 4, "select", then_s=0.1)
+        assert read_page(rig)[0][0] == "SCAN"
+
+
+def test_the_menu_knows_a_whole_level_as_the_one_that_is_set():
+    with Rig({"window.level": 50, "scan": "progressive"}) as rig:
+        rig.pico.run(0.1)
+        press(rig.pico, "select", *["next"] * 5, "select", then_s=0.1)
+        lines, chosen = read_page(rig)
+        assert lines[chosen] == "50"
 
 
 def test_one_switch_sets_exposes_and_saves():
