@@ -3,7 +3,7 @@
 import math
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rasterbench.board.as_built import overridden
@@ -122,8 +122,8 @@ class Board:
     video: VideoPath
     slicer: SlicerCircuit
     supply: Supply
-    logic_sync: LogicSync
-    rgb: RgbBoard
+    logic_sync: LogicSync = field(default_factory=lambda: load_board().logic_sync)
+    rgb: RgbBoard = field(default_factory=lambda: load_board().rgb)
     sense: SenseWire = SenseWire()
     adc: AdcErrors = AdcErrors()
 

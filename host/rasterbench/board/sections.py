@@ -1,7 +1,7 @@
 """The sections that add to the resistor board."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 Vector = tuple[float, ...]
 
@@ -90,6 +90,12 @@ class EchoGuard:
     settle_timer: Timer
 
 
+def _nominal_echo_guard() -> EchoGuard:
+    from rasterbench.board.description import load_board  # It imports this module.
+
+    return load_board().slicer.echo
+
+
 @dataclass(frozen=True)
 class SlicerCircuit:
     """A low-pass, a keyed clamp on the sync tip, and a comparator. Levels are in volts above the tip."""
@@ -109,7 +115,7 @@ class SlicerCircuit:
     stuck_timer: Timer
     logic_volts: float
     switch_ohms: float
-    echo: EchoGuard
+    echo: EchoGuard = field(default_factory=_nominal_echo_guard)
 
     @property
     def filter_coefficients(self) -> tuple[float, float, float]:

@@ -1,7 +1,7 @@
 """Finds the sync pulses, times their edges, and says how far those times can be trusted."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -62,17 +62,24 @@ class Sync:
     """The RMS error that noise gives one edge."""
     sampling_error_s: float
     """The most that an edge's place between samples can move it."""
-    pieces: Indices
+    pieces: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
     """Of each line pulse. It goes up by one at each break in the capture."""
-    strays: int
+    strays: int = 0
     """Line pulses that were out of step, and are left out."""
-    white_noise_v: float
+    white_noise_v: float = math.nan
     """The white noise that would disturb an average as much. It exceeds `noise_v` if that is filtered."""
-    smoothing_s: float
+    smoothing_s: float = SMOOTHING_S
     """What the noise needed before slicing."""
-    margin: float
-    distortion: float
+    margin: float = AMPLE_MARGIN
+    distortion: float = 0.0
     """How far the mean tip and porches are from flat, as a share of the depth."""
+
+    def __post_init__(self) -> None:
+        """Unless told otherwise, the capture is in one piece and its noise is white."""
+        if not len(self.pieces):
+            object.__setattr__(self, "pieces", np.zeros_like(self.numbers))
+        if math.isnan(self.white_noise_v):
+            object.__setattr__(self, "white_noise_v", self.noise_v)
 
     @property
     def lines_s(self) -> Floats:

@@ -1,6 +1,6 @@
 """Finds each vertical interval, and counts its pulses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,11 +22,15 @@ class Vertical:
     """To the nearest half."""
     equalising_s: list[float]
     broad_s: list[float]
-    fields: Fields
-    doubled: int
+    fields: Fields = field(default_factory=Fields)
+    doubled: int = 0
     """How many vertical syncs come in two parts."""
-    is_ambiguous: bool
+    is_ambiguous: bool = False
     """Some equalising pulses are as wide as line sync, so the two cannot be told apart."""
+
+    def __post_init__(self) -> None:
+        if self.field_lines and not self.fields.lengths:
+            object.__setattr__(self, "fields", Fields(self.field_lines))
 
 
 def find_vertical(sync: Sync) -> Vertical:

@@ -12,6 +12,7 @@ from rasterbench.files import PathName, replacing
 
 from . import timing, waveform
 from .description import CHOICES, EVENTS, MOST_SPEED_ERROR, RANGES, Colour, Description, Picture, Serration
+from .first_order import taking_first_order
 from .systems import IRE_V, NTSC_SUBCARRIER_HZ
 
 __all__ = [
@@ -47,6 +48,7 @@ class Signal:
     """The start of each field's vertical sync. A missing one is here, and an extra one is not."""
 
 
+@taking_first_order
 @dataclass(frozen=True)
 class Source(Description):
     """Field n, counted from 0, starts at `Signal.verticals_s[n]`."""

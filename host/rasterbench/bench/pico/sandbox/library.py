@@ -6,6 +6,8 @@ import hashlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from rasterbench.board.models import PICO
+
 from ..cpu import Cpu
 from ..filesystem import File, Filesystem
 from ..usb import UsbSerial
@@ -89,7 +91,7 @@ def _reset() -> None:
     raise HardReset
 
 
-def modules(cpu: Cpu, filesystem: Filesystem, machine: str) -> dict[str, Namespace]:
+def modules(cpu: Cpu, filesystem: Filesystem, machine: str = PICO.machines[0]) -> dict[str, Namespace]:
     def sleep(seconds: float) -> None:
         cpu.wait(lambda: False, float(seconds))
 

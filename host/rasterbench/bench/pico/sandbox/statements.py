@@ -6,6 +6,8 @@ import warnings
 from collections import ChainMap
 from typing import Any
 
+from rasterbench.board.models import PICO
+
 from ..cpu import Cpu
 from ..filesystem import File, Filesystem
 from ..usb import UsbSerial
@@ -22,7 +24,9 @@ _CATCHABLE = (Exception, KeyboardInterrupt)
 class Sandbox:
     """The REPL's variables, from one reset to the next."""
 
-    def __init__(self, cpu: Cpu, usb: UsbSerial, filesystem: Filesystem, machine: str) -> None:
+    def __init__(
+        self, cpu: Cpu, usb: UsbSerial, filesystem: Filesystem, machine: str = PICO.machines[0]
+    ) -> None:
         self._usb = usb
         self._budget = Budget(cpu)
         self._evaluator = Evaluator(self._budget)
