@@ -1,4 +1,4 @@
-"""Scripts written for the first release still find everything where it was."""
+"""Scripts written for a release still find each module where it was. test_releases.py checks its names."""
 
 import subprocess
 import sys
@@ -11,8 +11,9 @@ from rasterbench.building import firmware_modules
 from rasterbench.building.settings_table import reference_page
 from rasterbench.old_paths import MOVED, MOVED_FIRMWARE
 
-LINES = Path(__file__).with_name("released_names.txt").read_text("utf-8").splitlines()[1:]
-RELEASED = {path: names.split() for path, names in (line.split(":") for line in LINES)}
+RECORDS = Path(__file__).with_name("releases").glob("*/surface.txt")
+LINES = [line for record in RECORDS for line in record.read_text("utf-8").splitlines()]
+RELEASED = {line.split()[1] for line in LINES if line.startswith("module rasterbench")}
 NEW_PATHS = {f"rasterbench.{old}": f"rasterbench.{new}" for old, new in MOVED.items()}
 
 
@@ -23,16 +24,15 @@ def python(*arguments):
     return result.stdout
 
 
-@pytest.mark.parametrize("path", RELEASED)
+@pytest.mark.parametrize("path", NEW_PATHS)
 def test_old_path_gives_the_same_objects_as_the_new(path):
-    old, new = import_module(path), import_module(NEW_PATHS.get(path, path))
+    old, new = import_module(path), import_module(NEW_PATHS[path])
     assert old is new
-    assert old.__name__ == old.__spec__.name == NEW_PATHS.get(path, path)
-    assert [name for name in RELEASED[path] if not hasattr(old, name)] == []
+    assert old.__name__ == old.__spec__.name == NEW_PATHS[path]
 
 
 def test_only_released_paths_are_served():
-    assert NEW_PATHS.keys() <= RELEASED.keys()
+    assert NEW_PATHS.keys() <= RELEASED
 
 
 def test_old_paths_work_before_the_new_ones_are_imported():

@@ -79,11 +79,11 @@ def _note(asked: Mapping[str, str], after: Mapping[str, str]) -> None:
 
 
 def _unseen(typed: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]:
-    # A whole profile names every key, and means nothing by most of them.
-    if typed.keys() >= after.keys():
+    # A whole profile means nothing by most of its keys. An earlier release's lacks the later ones.
+    if len(typed) > len(after) / 2:
         return
     wanted = {key for key in typed if key in after and after[key] != _OFF.get(key)}
-    blocked = [
+    blocked: list[tuple[tuple[str, ...], str, str]] = [
         (keys, other, values[0])
         for keys, other, values in _NEEDS
         if after.get(other, values[0]) not in values

@@ -1,0 +1,25 @@
+rasterbench settings 1
+standard=ntsc
+scan=progressive
+source=internal
+pattern=uploaded
+window.size=25
+window.level=40
+chroma=six-phase
+edge_boost=2
+erase=4
+erase_order=0,2,1,3
+erase_span=line
+moire.harmonic=0
+moire.k=1
+moire.alternate=false
+moire.method=dac
+moire.gain=0.125
+vertical=direct
+jitter.enabled=false
+jitter.k=12345.6
+jitter.t=0.04
+jitter.alpha=0.055
+calibration.delta_ns=50
+calibration.line=60
+crc32=e8057a67
