@@ -1,26 +1,23 @@
 """The board: its pins, its parts, and what they do to a signal."""
 
 import math
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from rasterbench.board.as_built import overridden
 from rasterbench.board.rgb import RgbBoard
 from rasterbench.board.sections import (
-    EchoGuard,
     LogicSync,
     OffsetFilter,
     SlicerCircuit,
     Supply,
-    Timer,
     Triggers,
     Vector,
     VideoPath,
+    arguments,
+    nominal_tables,
 )
 from rasterbench.files import PathName
-from rasterbench.resources import BOARD_FILE
 
 STANDARD_SYNC_VOLTS = 40 / 140
 
@@ -267,43 +264,32 @@ def _time_to_reach(volts: float, matrix: tuple[Vector, ...], drive: Vector) -> f
     return time_s + step_s * (volts - state[-1]) / (after[-1] - state[-1])
 
 
-def _frozen(section: dict[str, Any]) -> dict[str, Any]:
-    def frozen(key: str, value: Any) -> Any:
-        if key == "echo":
-            return EchoGuard(**_frozen(value))
-        if key.endswith("_timer"):
-            return Timer(**value)
-        return tuple(value) if isinstance(value, list) else value
-
-    return {key: frozen(key, value) for key, value in section.items()}
-
-
 def load_board(as_built: PathName | None = None) -> Board:
     """The board that `hardware/board.toml` describes, with any values that the file `as_built` gives."""
-    table = tomllib.loads(BOARD_FILE.read_text(encoding="utf-8"))
+    table = nominal_tables()
     if as_built is not None:
         table = overridden(table, as_built)
     return Board(
-        pins=Pins(**_frozen(table["pins"])),
+        pins=Pins(**arguments(table["pins"])),
         gpio=Gpio(**table["gpio"]),
         dac_ohms=tuple(table["dac"]["ohms"]),
         sync=SyncBranch(**table["sync"]),
         filter=LowPass(**table["filter"]),
         load_ohms=table["load"]["ohms"],
         sense=SenseWire(**table["sense"]),
-        adc=AdcErrors(**_frozen(table["adc"])),
-        offset=OffsetFilter(**_frozen(table["offset"]), gpio_ohms=table["gpio"]["output_ohms"]),
+        adc=AdcErrors(**arguments(table["adc"])),
+        offset=OffsetFilter(**arguments(table["offset"]), gpio_ohms=table["gpio"]["output_ohms"]),
         triggers=Triggers(**table["triggers"]),
         video=VideoPath(**table["video"]),
         slicer=SlicerCircuit(
-            **_frozen(table["slicer"]),
+            **arguments(table["slicer"]),
             logic_volts=table["gpio"]["high_volts"],
             switch_ohms=table["video"]["switch_ohms"],
         ),
         supply=Supply(**table["supply"]),
         logic_sync=LogicSync(**table["logic_sync"]),
         rgb=RgbBoard(
-            **_frozen(table["rgb"]),
+            **arguments(table["rgb"]),
             csync=table["pins"]["csync"],
             high_volts=table["gpio"]["high_volts"],
             gpio_ohms=table["gpio"]["output_ohms"],

@@ -1,7 +1,11 @@
 """The sections that add to the resistor board."""
 
 import math
+import tomllib
 from dataclasses import dataclass, field
+from typing import Any
+
+from rasterbench.resources import BOARD_FILE
 
 Vector = tuple[float, ...]
 
@@ -90,10 +94,25 @@ class EchoGuard:
     settle_timer: Timer
 
 
-def _nominal_echo_guard() -> EchoGuard:
-    from rasterbench.board.description import load_board  # It imports this module.
+def nominal_tables() -> dict[str, Any]:
+    return tomllib.loads(BOARD_FILE.read_text(encoding="utf-8"))
 
-    return load_board().slicer.echo
+
+def arguments(section: dict[str, Any]) -> dict[str, Any]:
+    """A table of board.toml, as its class takes it."""
+
+    def frozen(key: str, value: Any) -> Any:
+        if key == "echo":
+            return EchoGuard(**arguments(value))
+        if key.endswith("_timer"):
+            return Timer(**value)
+        return tuple(value) if isinstance(value, list) else value
+
+    return {key: frozen(key, value) for key, value in section.items()}
+
+
+def _nominal_echo_guard() -> EchoGuard:
+    return EchoGuard(**arguments(nominal_tables()["slicer"]["echo"]))
 
 
 @dataclass(frozen=True)
