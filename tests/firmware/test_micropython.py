@@ -20,6 +20,7 @@ def test_every_module_compiles_to_the_mpy_version_of_the_stock_image():
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_logic_gives_the_same_under_the_unix_port_with_the_picos_heap(tmp_path, script):
     files = source_files() | {"main.py": script.read_text()}
     for path, source in files.items():

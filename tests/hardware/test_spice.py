@@ -88,6 +88,7 @@ def damaged():
 @pytest.mark.parametrize(
     "source", [lambda: hacktv_lines(*range(520, 526), *range(1, 11)), damaged], ids=["vertical", "damaged"]
 )
+@pytest.mark.slow_except("vertical")
 def test_the_slicers_edges_agree_within_20_ns(tmp_path, source):
     volts = source()
     times_s, sync_in, out = in_ngspice(tmp_path, volts, RATE_HZ, unlocked(volts))
@@ -108,6 +109,7 @@ def test_the_slicers_edges_agree_within_20_ns(tmp_path, source):
     ],
     ids=["strong", "negative", "weak"],
 )
+@pytest.mark.slow
 def test_edges_with_an_echo_agree_within_50_ns(tmp_path, depth, echo, echo_s):
     """Blank lines, and then the step into grey."""
     signal = Source(picture="grey", sync_v=depth, echo=echo, echo_s=echo_s).render(1, RATE_HZ)
@@ -124,6 +126,7 @@ def test_edges_with_an_echo_agree_within_50_ns(tmp_path, depth, echo, echo_s):
     assert np.abs(error_ns).max() < 50
 
 
+@pytest.mark.slow
 def test_a_drop_in_level_ends_high_after_the_stuck_timer(tmp_path):
     volts = np.concatenate([hacktv_lines(100, 101), np.full(60 * LINE_SAMPLES, -0.6)])
     times_s, sync_in, _ = in_ngspice(tmp_path, volts, RATE_HZ, unlocked(volts), 50e-9)
@@ -133,6 +136,7 @@ def test_a_drop_in_level_ends_high_after_the_stuck_timer(tmp_path):
     assert sync_in[-1] > 3
 
 
+@pytest.mark.slow
 def test_the_output_agrees_within_1_ire_and_loses_a_false_pulse(tmp_path):
     lines = 10
     volts = hacktv_lines(*range(100, 100 + lines))

@@ -24,6 +24,7 @@ def test_the_rule_check_passes_and_the_netlist_is_current(tmp_path):
 
 
 @pytest.mark.parametrize("fault", ["nets[1] = 'GATE'", "nets[3] = 'NOWHERE'"], ids=["clash", "floating"])
+@pytest.mark.slow
 def test_the_rule_check_finds_a_miswired_amplifier(tmp_path, fault):
     script = f"""
 import sys

@@ -68,11 +68,13 @@ def test_wheel_carries_the_firmware_pio_and_board_files(repository, from_wheel):
     assert contents(data / "hardware") == {"board.toml": (repository / "hardware/board.toml").read_bytes()}
 
 
+@pytest.mark.slow
 def test_git_url_installs_the_same_files_as_the_wheel(repository, from_wheel, tmp_path):
     output_of(*PIP, "install", *OFFLINE, "--target", tmp_path, f"git+{repository.as_uri()}")
     assert contents(tmp_path / "rasterbench") == contents(from_wheel / "rasterbench")
 
 
+@pytest.mark.slow
 def test_installed_copy_simulates_outside_the_checkout(from_wheel, tmp_path):
     elsewhere = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(from_wheel)}}
     where = "from rasterbench.resources import FIRMWARE_DIR; print(FIRMWARE_DIR)"

@@ -60,6 +60,7 @@ def bad_line(chance):
     ).encode("latin-1")
 
 
+@pytest.mark.slow
 def test_ten_thousand_bad_lines_get_one_error_each_and_change_nothing():
     chance = random.Random(6)
     with VirtualPico() as pico:

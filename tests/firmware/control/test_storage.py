@@ -92,6 +92,7 @@ def test_saved_settings_are_there_at_the_next_power_up():
     ],
     ids=["first", "second", "worn", "partial", "damaged"],
 )
+@pytest.mark.slow_except("second")
 def test_a_cut_at_every_byte_leaves_the_old_or_the_new_settings(before, earlier_saves):
     storage, start = Storage(), Flash(before | {"/notes.txt": b"mine"})
     for count in range(earlier_saves):

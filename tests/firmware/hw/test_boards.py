@@ -55,6 +55,7 @@ def test_outside_lock_and_every_pattern(model):
         assert rig.query("GET")["pattern"] == "uploaded"
 
 
+@pytest.mark.slow
 def test_doctor_passes_on_the_other_chip(capsys):
     with serving(VirtualPico(model="pico2-w")) as url:
         result = command(capsys, url, "doctor")
@@ -118,6 +119,7 @@ def test_the_tables_are_the_sdks(chip):
     assert ours == {name: int(defined[name], 0) for name in ours}
 
 
+@pytest.mark.slow
 def test_the_pico_ws_short_log_gives_the_plain_picos_line_lengths():
     signal, seen = source("nes", 12), []
     for model in ("pico", "pico-w"):

@@ -45,6 +45,7 @@ def test_the_signal_is_that_of_micropython(settings):
 
 
 @pytest.mark.parametrize("standard", STANDARDS)
+@pytest.mark.slow
 def test_every_pattern_fits_and_no_change_drops_a_line(standard):
     with circuit_rig({"standard": standard}) as rig:
         for name in firmware_modules.load("rb.picture.patterns").NAMES[:-1]:
@@ -87,6 +88,7 @@ def test_no_dma_is_left_running_and_a_reload_brings_the_signal_back(way_out):
         assert (pico.chip.dma_busy, pico.chip.sys_hz) == (0, 125e6)
 
 
+@pytest.mark.slow
 def test_text_outlasts_a_plain_pattern_and_a_photograph_says_when_it_has_gone(tmp_path):
     Image.effect_noise((320, 240), 60).save(path := tmp_path / "noise.png")
     with circuit_rig(drawing=Text("Hello")) as rig, Rig(drawing=Text("Hello")) as other:
@@ -106,6 +108,7 @@ def test_text_outlasts_a_plain_pattern_and_a_photograph_says_when_it_has_gone(tm
         assert rig.stalls == 0
 
 
+@pytest.mark.slow
 def test_doctor_passes(capsys):
     with serving(CircuitPythonPico()) as url:
         result = command(capsys, url, "doctor")
@@ -141,12 +144,14 @@ def after_a_cut(stores, bytes_left, *saves):
     return None
 
 
+@pytest.mark.slow
 def test_a_cut_at_any_byte_of_a_save_leaves_the_old_settings_or_the_new():
     level_at_power_up(stores := Stores(), 11)
     levels = [after_a_cut(stores, count, 22) for count in range(0, 100, 3)]
     assert (levels[0], levels[-1], set(levels) - {22}) == (11, None, {11, None})
 
 
+@pytest.mark.slow
 def test_a_full_journal_refuses_and_is_tidied_at_power_up_whatever_the_cut():
     stores = Stores()
     with pytest.raises(RasterbenchError, match="unplug the Pico"):

@@ -32,6 +32,7 @@ def assert_legal(wires, after_s=0):
 
 
 @pytest.mark.parametrize("name", some_on_image(CLEAN, "ntsc", "pal", "copy-protected"))
+@pytest.mark.slow_except("ntsc", "pal", "megadrive", "copy-protected")
 def test_clean_source_is_locked_and_reported(name):
     run = play(source(name, 10))
     assert np.ptp(run.line_delays_s()) < 60e-9
@@ -46,6 +47,7 @@ def test_clean_source_is_locked_and_reported(name):
 
 @pytest.mark.parametrize("options", [(), ("--acp",)])
 @pytest.mark.parametrize("mode", ["ntsc", "pal"])
+@pytest.mark.slow_except("ntsc-options0")
 def test_hacktv(mode, options):
     volts, rate_hz = hacktv.signal(mode, 8, options=options)
     line_s, lines, first_broad = (LINE_S, 262.5, 3) if mode == "ntsc" else (64e-6, 312.5, 0)
@@ -64,6 +66,7 @@ def test_hacktv(mode, options):
         ({"dropout_lines": 40, "dropout_at_line": 240}, 200e-9),
     ],
 )
+@pytest.mark.slow_except("damage0-1.2e-07", "damage3-2e-07")
 def test_bad_signals(damage, limit_s):
     run = play(source("ntsc", 10, **damage))
     assert np.ptp(run.line_delays_s()) < limit_s
@@ -154,6 +157,7 @@ def test_a_host_that_does_not_read_never_stalls_the_firmware():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow_except("0")
 def test_random_pulses_do_no_harm_and_lock_returns_within_five_fields(seed):
     random = np.random.default_rng(seed)
     signal = source("ntsc", 14)

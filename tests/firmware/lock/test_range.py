@@ -56,6 +56,7 @@ def test_reported_cases(name):
 
 
 @pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.slow_except("0", "1")
 def test_a_clean_source_is_steady_from_its_third_vertical_sync(seed):
     drawn = random_source(seed, clean=True)
     run = play(drawn.render(5))
@@ -66,6 +67,7 @@ def test_a_clean_source_is_steady_from_its_third_vertical_sync(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.slow_except("0", "1")
 def test_a_source_with_echo_noise_hum_and_spikes(seed):
     drawn = random_source(1000 + seed)
     # What the slicer can take on any picture: docs/build/full-board.md.
@@ -80,6 +82,7 @@ def test_a_source_with_echo_noise_hum_and_spikes(seed):
 
 @pytest.mark.parametrize("echo", [-0.3, 0.3])
 @pytest.mark.parametrize("echo_s", [0.7e-6, 3.5e-6, 10e-6])
+@pytest.mark.slow_except("7e-07--0.3", "1e-05-0.3")
 def test_an_echo_of_30_percent_on_standard_sync(echo, echo_s):
     assert_locked(play(source("ghost", 4, echo=echo, echo_s=echo_s)), 262, 2)
 
@@ -92,6 +95,7 @@ def test_525_lines_are_steady_from_the_second(sync_s, vsync_lines):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow_except("0")
 def test_direct_is_three_lines_late(seed):
     drawn = dataclasses.replace(random_source(seed, clean=True), vsync_gap_lines=0, line_pattern_s=())
     assert play(drawn.render(4), {"vertical": "direct"}).field_delays(1) == pytest.approx(3, abs=0.005)
@@ -112,6 +116,7 @@ def logic_run(signal, inverted, settings=None):
 
 
 @pytest.mark.parametrize("name", ["ntsc", "megadrive", "xnor", "wide-sync"])
+@pytest.mark.slow_except("xnor")
 def test_logic_sync_of_either_polarity(name):
     signal = source(name, 6, picture="black")
     for inverted in (False, True):

@@ -23,6 +23,7 @@ def frame(rig, height):
 
 
 @pytest.mark.parametrize(("standard", "height"), [("ntsc", 242), ("pal", 287)])
+@pytest.mark.slow
 def test_an_image_keeps_every_row_in_its_place(standard, height, tmp_path):
     random = np.random.default_rng(0)
     greys = random.integers(0, 256, (2 * height, 2), np.uint8)

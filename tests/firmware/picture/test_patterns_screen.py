@@ -110,6 +110,7 @@ def read_counter(field):
     return number, *(np.flatnonzero(lit[len(lit) * y // 20, 150:1100:100]).item() for y in (3, 17))
 
 
+@pytest.mark.slow_except("ntsc")
 def test_counter_counts_each_field_once_even_with_the_processor_stopped(screen):
     first = read_counter(screen.show("counter"))[0]
     # The capture above ran for 2.1 fields, and the next whole field starts after it.
@@ -126,6 +127,7 @@ def test_counter_counts_each_field_once_even_with_the_processor_stopped(screen):
     assert read_counter(screen.fields(1)[0])[0] == before + 3 + held > 100
 
 
+@pytest.mark.slow_except("pal")
 def test_grid_scrolls_one_pixel_and_one_line_a_field(screen):
     screen.show("scroll")
     screen.rig.capture(15 * screen.rig.field_s, rate_hz=None)
@@ -144,6 +146,7 @@ def test_grid_scrolls_one_pixel_and_one_line_a_field(screen):
     assert np.diff(uprights) % np.diff(across).mean() == pytest.approx(1, abs=0.4)
 
 
+@pytest.mark.slow
 def test_bounce_changes_between_fields_once_a_second():
     with Screen("pal", scan="progressive") as each:
         each.rig.pico.request("SET pattern=bounce")
@@ -159,6 +162,7 @@ def test_bounce_changes_between_fields_once_a_second():
     assert seen[1] == [{1}] * black_fields + [{0}] * (5 - black_fields)
 
 
+@pytest.mark.slow_except("ntsc")
 def test_a_large_pattern_replaces_a_moving_one_with_no_stall(screen):
     def rows_after(pattern):
         screen.rig.pico.request(f"SET pattern={pattern}")

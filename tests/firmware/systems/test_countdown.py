@@ -33,6 +33,7 @@ def test_divider_resets_at_a_slip_of_nine_half_lines(slip):
 
 
 @pytest.mark.parametrize(("slip", "fields_off"), [(-9, 1), (-8, 4), (8, 4), (9, 1)])
+@pytest.mark.slow_except("-9-1", "8-4")
 def test_pal_divides_by_625_and_holds_and_resets_alike(slip, fields_off):
     signal = slipped(slip, "pal", 312.5)
     assert play(signal, {"vertical": "countdown", "standard": "pal"}).field_delays(4) == pytest.approx(
@@ -88,6 +89,7 @@ def test_direct_follows_an_extra_pulse_too():
 
 @pytest.mark.parametrize(("name", "changes"), [("ntsc", {}), ("pal", {}), ("megadrive", {"line_hz": 16_200})])
 @pytest.mark.parametrize("count", [3, 6])
+@pytest.mark.slow_except("3-ntsc-changes0", "6-pal-changes1")
 def test_erase_takes_its_steps_from_the_measured_line(name, changes, count):
     run = play(source(name, 6 + count, **changes), {"erase": count})
     assert np.ptp(run.line_delays_s()) < 60e-9

@@ -29,6 +29,7 @@ def places(wires):
 
 @pytest.mark.parametrize("scan", SCANS)
 @pytest.mark.parametrize("count", some_on_image(range(2, 17), 2, 7))
+@pytest.mark.slow_except("2-interlaced", "3-progressive", "7-interlaced", "16-progressive")
 def test_any_n_fields_are_evenly_spaced_on_vtrig_and_over_the_cable(count, scan):
     wires = pins(count + 2 if count > 5 else 2 * count + 1, erase=count, scan=scan)
     assert_even(places(wires), count)

@@ -32,6 +32,7 @@ def improvement_db(loop, signal, k_error=1):
 
 @pytest.mark.parametrize("hz", [30, 60])
 @pytest.mark.parametrize("loop", some_on_image(LOOPS, afc(60), afc(150)))
+@pytest.mark.slow_except("loop0-30", "loop4-60")
 def test_sideways_motion_falls_by_20_db(loop, hz):
     assert improvement_db(loop, disc(loop, hz)) > 20
 
@@ -42,6 +43,7 @@ def test_pal_is_corrected_too():
 
 
 @pytest.mark.parametrize("k_error", [0.5, 0.75, 1.25, 2])
+@pytest.mark.slow_except("0.5")
 def test_wrong_k_leaves_what_the_transfer_function_says(k_error):
     loop = afc(100)
     left = 10 ** (-improvement_db(loop, disc(loop, 30, 0.2e-6), k_error) / 20)
@@ -50,11 +52,13 @@ def test_wrong_k_leaves_what_the_transfer_function_says(k_error):
 
 @pytest.mark.parametrize("changes", [{}, {"line_hz": 15_699.8}, {"noise_v": 0.005}])
 @pytest.mark.parametrize("natural_hz", [60, 150])
+@pytest.mark.slow_except("60-changes0")
 def test_steady_source_gains_under_20_ns(natural_hz, changes):
     loop, signal = afc(natural_hz), source("ntsc", 8, **changes)
     assert motion_s(loop, signal, play(signal, settings(loop)).wires["csync"].falls_s) < 20e-9
 
 
+@pytest.mark.slow
 def test_with_it_off_the_values_make_no_difference():
     signal = disc(afc(60), 30)
     off = play(signal, settings(afc(60)) | {"jitter.enabled": False})

@@ -17,6 +17,9 @@ MODES = [(n, k) for n in range(1, 9) for k in range(1, (n + 1) // 2 + 1)]
 @pytest.mark.parametrize("method", ["dac", "timing"])
 @pytest.mark.parametrize("scan", ["interlaced", "progressive"])
 @pytest.mark.parametrize(("n", "k"), some_on_image(MODES, (4, 2)))
+@pytest.mark.slow_except(
+    "1-1-interlaced-dac", "1-1-progressive-timing", "2-1-interlaced-timing", "3-2-progressive-dac"
+)
 def test_second_field_cancels_the_harmonic_in_a_balanced_ring(n, k, scan, method):
     gain = 0.06 + 0.1 * n
     moire = {"moire.harmonic": n, "moire.k": k, "moire.method": method, "moire.gain": gain}

@@ -33,6 +33,7 @@ def bursts(capture):
 
 @pytest.mark.on_image
 @pytest.mark.parametrize("scan", ["interlaced", "progressive"])
+@pytest.mark.slow_except("interlaced")
 def test_subcarrier_and_line_rate_are_within_2_ppm_with_the_25_hz_offset(scan):
     capture = frames(scan)
     subcarrier_hz = scope.subcarrier_hz(capture.volts, capture.rate_hz, SUBCARRIER_HZ)
@@ -130,6 +131,7 @@ def test_standard_changes_at_run_time_and_back():
 
 @pytest.mark.parametrize("scan", ["interlaced", "progressive"])
 @pytest.mark.parametrize("count", [2, 5, 14, 16])
+@pytest.mark.slow_except("2-interlaced", "5-progressive")
 def test_erase(count, scan):
     wires = pins(count + 2, standard="pal", erase=count, scan=scan)
     assert_even(wires["vtrig"].rises_s / LINE_S * (1 + 1e-6), count)

@@ -63,6 +63,7 @@ def tone(capture, line, start_s, length_s, hz):
     return scope.tone(capture.volts, capture.rate_hz, from_s, from_s + length_s, hz)
 
 
+@pytest.mark.slow_except("pal-n interlaced")
 def test_frequencies_pulses_and_burst(case):
     name, figures, lines, capture = case
     volts, rate_hz = capture.volts, capture.rate_hz

@@ -142,6 +142,7 @@ def opened(path, content, **options):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.slow_except("spreadsheet", "sigrok", "npy with time")
 def test_form_gives_the_line_within_1_ns_and_the_subcarrier_within_5_hz(path, video, form):
     capture = opened(path, FORMS[form](video + 2.5))
     assert abs(capture.read() - (video + 2.5)).max() < 1e-6
@@ -235,10 +236,16 @@ def test_bad_file_is_refused_with_its_cause(path, video, case):
         opened(path, write(video[20_000:40_000]))
 
 
+@pytest.fixture(scope="module")
+def plain_lines(video):
+    return plain(video).splitlines()
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-def test_late_bad_row_is_named_by_its_line(path, video, end, encoding):
-    lines = ["Time (s),CH1 (µV)", *plain(video).splitlines()]
+@pytest.mark.slow_except("\\n-utf-8", "\\r\\n-utf-16")
+def test_late_bad_row_is_named_by_its_line(path, plain_lines, end, encoding):
+    lines = ["Time (s),CH1 (µV)", *plain_lines]
     lines[400_000] = "0.01,5 µV"
     path.write_bytes(end.join(lines).encode(encoding))
     with pytest.raises(RasterbenchError, match=r"Line 400,001 of .* is '0\.01,5 µV'"):
@@ -271,6 +278,7 @@ def test_text_past_the_limit_is_refused_unread(path, video):
 
 
 @pytest.mark.parametrize("form", ["sigrok", "npy with time", "npz with a rate", "Rigol", "spreadsheet"])
+@pytest.mark.slow_except("sigrok", "spreadsheet")
 def test_damaged_file_gives_finite_volts_or_a_message(path, video, form):
     random, whole, refused = np.random.default_rng(1), FORMS[form](video[:60]), 0
     for _ in range(100):

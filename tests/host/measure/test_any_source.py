@@ -92,6 +92,7 @@ def seeds(quick, wide):
 
 
 @pytest.mark.parametrize("seed", seeds(18, 600))
+@pytest.mark.slow_except("0", "1", "2", "3", "4", "5")
 def test_any_source_gives_its_timing_and_no_wrong_figure(seed):
     source, random = random_source(seed), np.random.default_rng([seed, 1])
     rate_hz = RATES_HZ[seed % len(RATES_HZ)]

@@ -140,6 +140,7 @@ def moved_fields():
 
 
 @pytest.mark.parametrize("settings", moved_fields(), ids=lambda settings: str([*settings.values()]))
+@pytest.mark.slow_except("['ntsc', 'interlaced', 'grey', 2]", "['pal', 'interlaced', 'grey', 4]")
 def test_moved_fields_give_the_true_length_and_the_offsets_of_the_trigger(tmp_path, settings):
     fields = max(settings.get("erase", 0), 4) + 1
     simulate(settings, fields=fields, wave=tmp_path / "out.wav")

@@ -311,6 +311,7 @@ def test_command_prints_json_and_draws(wave, tmp_path):
     assert min(red, green) > 150 > 3 * blue
 
 
+@pytest.mark.slow
 def test_failed_check_sets_the_status_only_when_strict(wave):
     lenient, strict = run(wave, "--rate", 14.32e6), run(wave, "--rate", 14.32e6, "--strict")
     assert (lenient.returncode, strict.returncode) == (0, 3)

@@ -91,6 +91,7 @@ def robot(look):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_robot_that_sees_only_the_curves_reaches_15_db(seed):
     random = np.random.default_rng(seed)
     # Each seed draws from its own third of 60 to 150 Hz.

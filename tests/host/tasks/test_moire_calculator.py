@@ -62,6 +62,7 @@ def test_worst_mode_has_the_pitch_and_contrast_of_the_fringes(slot_mm, height_mm
 @pytest.mark.parametrize(
     ("tube", "method"), [(0, "timing"), *((tube, "dac") for tube in range(len(TUBES)))], ids=str
 )
+@pytest.mark.slow_except("0-timing", "1-dac")
 def test_printed_settings_remove_the_fringes(tube, method):
     slot_mm, height_mm, scan, _ = TUBES[tube]
     options = f"--slot-pitch {slot_mm} --height {height_mm} --scan {scan} --spot {SPOT_PITCHES}"
@@ -90,6 +91,7 @@ def test_interlace_cancels_an_odd_mode_and_the_calculator_says_so():
     assert both < one * 10 ** (-35 / 20)
 
 
+@pytest.mark.slow
 def test_gain_procedure_finds_the_monitors_gain():
     monitor = Monitor(offset_pitches=5, spot_pitches=SPOT_PITCHES)
     procedure = parse_assignments(

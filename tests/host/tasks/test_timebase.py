@@ -30,6 +30,7 @@ def jitter(url, *arguments):
     return CliRunner().invoke(app, ["--port", url, "jitter", *arguments], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_disc_reads_as_10_us_at_30_hz(disc, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     report = json.loads(jitter(disc, "--seconds", "0.3", "--json").stdout)
@@ -52,6 +53,7 @@ def test_without_the_sim_extra_it_prints_and_does_not_plot(disc, tmp_path, monke
 
 
 @pytest.mark.parametrize(("pp_s", "corrected"), [(0, False), (400e-9, False), (400e-9, True)])
+@pytest.mark.slow_except("4e-07-True")
 def test_small_jitter_reads_true(pp_s, corrected):
     source = replace(SOURCES["ntsc"], jitter_pp_s=pp_s, jitter_hz=97)
     signal = Input(source.chunks(600), DEFAULT_RATE_HZ)

@@ -103,6 +103,7 @@ def spiced_line(request, tmp_path_factory):
     return line, columns[0], columns[1], -columns[2:]
 
 
+@pytest.mark.slow_except("ntsc")
 def test_a_line_of_bars_agrees_with_ngspice_within_a_twentieth_of_an_ire(spiced_line):
     line, times_s, expected, _ = spiced_line
     volts = VideoOutput(BOARD).feed(line)

@@ -99,6 +99,7 @@ def test_without_setup_ntsc_black_shows_as_grey():
 
 @pytest.mark.parametrize("mode", ["ntsc", "pal"])
 @pytest.mark.parametrize("fields", [1, 2])
+@pytest.mark.slow_except("1-pal", "2-ntsc")
 def test_one_or_two_fields_fill_the_screen_inside_a_black_border(mode, fields):
     monitor = Monitor(spot_pitches=0.6)  # Wide enough to close the gaps in a single field.
     raster = monitor.scan(*hacktv.signal(mode, fields))

@@ -19,6 +19,7 @@ CLOCK_S = 1 / 157.5e6
 
 
 @pytest.mark.parametrize("active_high", [False, True])
+@pytest.mark.slow_except("False")
 def test_composite_sync_reaches_the_pin_as_it_was_recorded(tmp_path, active_high):
     sync = logic.inverted(logic.composite(8)) if active_high else logic.composite(8)
     (tmp_path / "in.csv").write_text(logic.edge_list({"Channel 0": sync}, logic.length_s(8)))
@@ -46,6 +47,7 @@ def test_firmware_locks_to_separate_sync_and_its_own_pins_can_be_measured(tmp_pa
     assert own.recording.sync.times_s == pytest.approx(wires["csync"].edges_s, abs=1e-12, rel=0)
 
 
+@pytest.mark.slow
 def test_logic_capture_plays_in_a_loop(tmp_path):
     period_s = 262 * logic.LINE_S
     edges_s = logic.composite(1)[1]

@@ -85,6 +85,7 @@ def test_client_that_does_not_read_does_not_stall_the_firmware():
             assert is_virtual(device)
 
 
+@pytest.mark.slow
 def test_file_plays_in_a_loop_and_reaches_the_monitor(tmp_path):
     SOURCES["megadrive"].save(tmp_path / "a.wav", 12)
     signal = looped_capture(open_capture(tmp_path / "a.wav"))

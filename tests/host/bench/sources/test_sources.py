@@ -115,6 +115,7 @@ def test_noise_keeps_its_size_within_its_band():
 
 
 @pytest.mark.parametrize("mode", ["ntsc", "pal"])
+@pytest.mark.slow_except("ntsc")
 def test_broadcast_pulses_match_hacktvs(mode):
     def one_frame(starts_s, widths_s, field=0):
         broad = widths_s > 15e-6
