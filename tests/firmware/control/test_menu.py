@@ -103,6 +103,7 @@ def test_glitches_do_nothing(pico):
 
 
 @pytest.mark.on_image
+@pytest.mark.slow
 def test_no_press_is_lost_while_patterns_are_drawn_and_no_line_moves():
     with Rig({"pattern": "dots"}) as rig:
         rig.press(*(f"next@{0.3 + 0.13 * number}:0.07" for number in range(6)))
@@ -113,6 +114,7 @@ def test_no_press_is_lost_while_patterns_are_drawn_and_no_line_moves():
 
 
 @pytest.mark.parametrize(("before", "name"), [("dots", "circles"), ("strokes", "palette")])
+@pytest.mark.slow_except("dots-circles")
 def test_the_name_shows_for_a_moment_and_then_nothing_covers_the_pattern(before, name):
     with Rig({"pattern": before, "scan": "progressive"}) as rig:
         press(rig.pico, "next", then_s=0.1)
@@ -130,6 +132,7 @@ def test_the_name_shows_for_a_moment_and_then_nothing_covers_the_pattern(before,
 
 
 @on_both
+@pytest.mark.slow_except("VirtualPico")
 def test_the_tour_takes_ten_presses_to_its_last_step(pico):
     press(pico, "select")
     seen = []
@@ -140,6 +143,7 @@ def test_the_tour_takes_ten_presses_to_its_last_step(pico):
 
 
 @on_both
+@pytest.mark.slow
 def test_the_probe_windows_come_in_order_and_leave_a_white_window(pico):
     keys = ("window.colour", "window.level", "chroma")
     pico.request("SET window.level=40 chroma=six-phase")
@@ -191,6 +195,7 @@ def luma(rig):
 
 
 @pytest.mark.parametrize(("output", "subjects"), [("composite", SUBJECTS), ("rgb", RGB_SUBJECTS)])
+@pytest.mark.slow
 def test_no_caption_covers_what_its_step_is_judged_by(output, subjects):
     down, across = np.mgrid[:242, :377]
     with Rig({"output": output, "scan": "progressive"}) as rig:
@@ -228,6 +233,7 @@ def test_the_menu_knows_a_whole_level_as_the_one_that_is_set():
         assert lines[chosen] == "50"
 
 
+@pytest.mark.slow
 def test_one_switch_sets_exposes_and_saves():
     with Rig({"scan": "progressive"}) as rig:
         press(rig.pico, "next", seconds=0.8, then_s=0.1)
@@ -246,6 +252,7 @@ def test_one_switch_sets_exposes_and_saves():
 
 
 @pytest.mark.parametrize("confirmed", [False, True])
+@pytest.mark.slow_except("micropython-False")
 def test_a_standard_goes_back_after_ten_seconds_unless_it_is_kept(pico, confirmed):
     press(pico, "select", "next", "next", "select", "next", "next", "select", *["select"] * confirmed)
     pico.chip.write(0x50200000, 0b10)  # Only sync runs on, which is far quicker to simulate.
@@ -255,6 +262,7 @@ def test_a_standard_goes_back_after_ten_seconds_unless_it_is_kept(pico, confirme
     assert get(pico, "standard") == ["pal" if confirmed else "ntsc"]
 
 
+@pytest.mark.slow
 def test_the_menu_shows_an_outside_sources_lock_and_gives_the_screen_back():
     with Rig({"source": "external", "scan": "progressive"}) as rig:
         rig.pico.run(0.1)
@@ -314,6 +322,7 @@ def test_a_bad_press_is_refused(presses, cause, capsys):
     assert (result.status, cause in result.err) == (1, True)
 
 
+@pytest.mark.slow
 def test_the_menu_trims_and_shows_the_errors_or_the_fault():
     with Rig(board=with_parts(gpio_ohms=30)) as rig:
         press(rig.pico, "select", *["back"] * 5, "select", then_s=0.1)
@@ -333,6 +342,7 @@ def test_the_menu_trims_and_shows_the_errors_or_the_fault():
         assert get(rig.pico, "dac.trim") == trim != ["none"]
 
 
+@pytest.mark.slow
 def test_holding_next_steps_the_output_and_keeping_it_saves(pico):
     pico.request("SET pattern=modulated-steps chroma=six-phase")
     press(pico, "next", seconds=5.1)

@@ -42,6 +42,7 @@ def test_pal_divides_by_625_and_holds_and_resets_alike(slip, fields_off):
 
 
 @pytest.mark.parametrize("lead_lines", [0, 3, 6, 9, 12])
+@pytest.mark.slow_except("0", "6")
 def test_divider_starts_in_step_with_a_new_source(lead_lines):
     signal = source("ntsc", 6)
     skipped_s = signal.verticals_s[1] - (252 + lead_lines) * 63.556e-6
@@ -78,6 +79,7 @@ def test_auto_follows_a_change_of_mode_and_back_and_line_drive_never_stops():
 
 
 @pytest.mark.parametrize("name", ["ntsc", "pal", "atari", "megadrive"])
+@pytest.mark.slow_except("ntsc", "megadrive")
 def test_direct_follows_each_pulse_at_a_fixed_delay(name):
     assert play(source(name), {"vertical": "direct"}).field_delays(2) == pytest.approx(3, abs=0.005)
 
@@ -100,6 +102,7 @@ def test_erase_takes_its_steps_from_the_measured_line(name, changes, count):
 
 @pytest.mark.parametrize("method", ["dac", "timing"])
 @pytest.mark.parametrize("name", ["pal", "megadrive"])
+@pytest.mark.slow_except("pal-dac", "megadrive-timing")
 def test_moire_on_an_outside_source(name, method):
     run = play(source(name, 9), {"moire.harmonic": 4, "moire.method": method})
     lines = places(run.wires, run.wires["vtrig"].rises_s[-5:], 0.25, run.line_s)

@@ -87,6 +87,7 @@ def test_frequencies_pulses_and_burst(case):
         assert burst.cycles == pytest.approx(figures.burst_cycles, abs=1)
 
 
+@pytest.mark.slow_except("pal-m interlaced")
 def test_burst_keeps_its_phase_and_is_blanked_round_the_interval(case):
     name, figures, _, capture = case
     hz = scope.subcarrier_hz(capture.volts, capture.rate_hz, figures.subcarrier_hz)

@@ -132,6 +132,7 @@ def test_sheet_has_a_picture_of_each_pattern(run, monkeypatch):
         assert sheet.getpixel((500, 130)) == pytest.approx((0, 0, 255), abs=25)
 
 
+@pytest.mark.slow
 def test_pictures_have_the_format_of_their_names(run, tmp_path):
     assert run("simulate", "--fields", 3, "--picture", "a.JPG", "--wave", "a.wav").status == 0
     assert run("measure", "a.wav", "--picture", "b.bmp", "--plots", "c.svg").status == 0

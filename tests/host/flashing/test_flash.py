@@ -88,6 +88,7 @@ def test_update_writes_what_differs_and_removes_stale_code(plug_in):
     assert files() == SHIPPED | KEPT
 
 
+@pytest.mark.slow
 def test_update_of_the_first_release_leaves_nothing_stale_and_keeps_settings_and_picture(plug_in):
     released = Path(__file__).with_name("released_files.txt").read_text("utf-8").splitlines()[1:]
     assert {"rb/picture.mpy", "rb/patterns/bars.mpy"} <= set(released) - set(SHIPPED)
@@ -126,6 +127,7 @@ def test_edited_main_of_ours_is_kept_without_a_question(plug_in):
     assert files() == SHIPPED | {"main.py.bak": edited}
 
 
+@pytest.mark.slow
 def test_flash_that_is_cut_again_and_again_never_mixes_releases(plug_in, monkeypatch):
     """Each run loses its connection one change later, in the middle of a command."""
     before = EARLIER | {"main.py": THEIRS}
@@ -234,6 +236,7 @@ def test_pico_2_w_on_the_pico_2s_micropython_keeps_its_model(monkeypatch):
 
 
 @pytest.mark.parametrize("reset_frees_it", [True, False])
+@pytest.mark.slow_except("True")
 def test_pico_w_whose_radio_holds_a_machine_is_reset_fully(monkeypatch, reset_frees_it):
     """As rp2_pio.c has it: a soft reset frees only the machines that Python claimed."""
     held = [4]
@@ -289,6 +292,7 @@ def test_firmware_that_does_not_start_is_reported(plug_in, monkeypatch):
     ],
     ids=["silent", "endless", "silent at the reset", "silent at the first command"],
 )
+@pytest.mark.slow_except("silent")
 def test_port_that_never_gives_what_mpremote_waits_for_is_given_up(monkeypatch, chatter, once, message):
     def serve():
         with suppress(OSError), listener.accept()[0] as client:

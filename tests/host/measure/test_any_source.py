@@ -112,6 +112,7 @@ def test_any_source_gives_its_timing_and_no_wrong_figure(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(6, 300))
+@pytest.mark.slow_except("0", "1")
 def test_heavy_noise_gives_no_wrong_figure(seed):
     source = random_source(1000 + seed)
     source = replace(source, noise_v=source.sync_v * np.random.default_rng(seed).uniform(0.1, 0.9))

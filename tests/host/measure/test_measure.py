@@ -82,6 +82,7 @@ def test_bar_levels_are_the_standards():
 
 @pytest.mark.parametrize("rate_hz", [10e6, 12.5e6, 25e6, 62.5e6])
 @pytest.mark.parametrize("mode", ["ntsc", "pal"])
+@pytest.mark.slow_except("ntsc-10000000.0", "pal-12500000.0")
 def test_noisy_8_bit_capture_gives_the_line_within_1_ns_and_the_subcarrier_within_5_hz(mode, rate_hz):
     report = report_of(digitised(mode, rate_hz), rate_hz)
     assert report.values["line_period_us"] == pytest.approx(LINE_US[mode], abs=1e-3)
@@ -300,6 +301,7 @@ def wave(tmp_path):
     return tmp_path / "in.wav"
 
 
+@pytest.mark.slow
 def test_command_prints_json_and_draws(wave, tmp_path):
     result = run(wave, "--json", "--strict", "--plots", tmp_path / "a.png", "--picture", tmp_path / "b.png")
     found = json.loads(result.stdout)

@@ -47,6 +47,7 @@ def shown(bitmap, **later):
 
 
 @pytest.mark.parametrize("standard", STANDARDS)
+@pytest.mark.slow_except("ntsc")
 def test_monitor_shows_the_source_picture(tmp_path, standard):
     y, x = np.mgrid[0:1:480j, 0:1:640j]
     source = Image.fromarray((255 * np.dstack([x, y, 0.6 - 0.4 * y])).astype(np.uint8))
@@ -66,6 +67,7 @@ def test_dac_makes_full_colours_after_a_change_of_standard(standard):
 
 
 @pytest.mark.parametrize("later", [{"chroma": "six-phase"}, {"standard": "pal"}], ids=str)
+@pytest.mark.slow
 def test_256_greys_in_256_rows_fit_any_mode(later):
     ramp = Bitmap([(n, n, n) for n in range(256)], [bytes([n]) for n in range(256)])
     levels = active(shown(ramp, **later), (3, 16))[1:-1, 1].mean(axis=1)

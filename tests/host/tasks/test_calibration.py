@@ -192,6 +192,7 @@ def read_until(descriptor, wanted):
     return seen
 
 
+@pytest.mark.slow
 def test_command_takes_keys_from_a_pipe_and_saves_the_picture(tmp_path):
     arguments = command("calibrate", "--virtual", "slow", "--picture", tmp_path / "a.png")
     result = subprocess.run(arguments, input="]\n\n\nyn", capture_output=True, text=True, timeout=120)

@@ -98,6 +98,7 @@ def test_every_short_between_neighbours_or_to_a_supply_is_named():
             assert tuple(map(int, re.findall(r"GP(\d+)", finding.cause))) == gpios
 
 
+@pytest.mark.slow
 def test_slow_dma_fails_where_it_stalls(capsys, monkeypatch):
     monkeypatch.setattr(checks, "_standard_names", lambda: ("ntsc", "pal"))
     # PAL has less time to spare than NTSC.

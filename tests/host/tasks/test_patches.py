@@ -185,6 +185,7 @@ def resolving(url, *chunks):
 @pytest.mark.parametrize(
     ("name", "more"), [("SIGINT", 0), ("SIGTERM", 0), ("SIGHUP", 0), ("SIGINT", 100)], ids=str
 )
+@pytest.mark.slow_except("SIGINT-100")
 def test_a_signal_puts_the_size_back_after_the_last_patch_or_during_one(url, own_size, name, more):
     black = message('red="0" green="0" blue="0"', side="1.0000")
     with resolving(url, message() + black + (RECTANGLE + message()) * more) as process:

@@ -27,6 +27,7 @@ def bar_error(raster, mode="ntsc"):
 
 @pytest.mark.parametrize("mode", ["ntsc", "pal"])
 @pytest.mark.parametrize("options", [(), ("--acp",)])
+@pytest.mark.slow_except("options0-ntsc", "options0-pal")
 def test_hacktvs_bars_decode_to_their_colours(mode, options):
     raster = Monitor().scan(*hacktv.signal(mode, options=options))
     assert raster.system.name == mode.upper()
