@@ -35,6 +35,7 @@ def test_only_released_paths_are_served():
     assert NEW_PATHS.keys() <= RELEASED
 
 
+@pytest.mark.slow
 def test_old_paths_work_before_the_new_ones_are_imported():
     script = "import sys\n"
     for old, new in reversed(NEW_PATHS.items()):

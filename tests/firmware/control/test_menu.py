@@ -114,7 +114,7 @@ def test_no_press_is_lost_while_patterns_are_drawn_and_no_line_moves():
 
 
 @pytest.mark.parametrize(("before", "name"), [("dots", "circles"), ("strokes", "palette")])
-@pytest.mark.slow_except("dots-circles")
+@pytest.mark.slow
 def test_the_name_shows_for_a_moment_and_then_nothing_covers_the_pattern(before, name):
     with Rig({"pattern": before, "scan": "progressive"}) as rig:
         press(rig.pico, "next", then_s=0.1)

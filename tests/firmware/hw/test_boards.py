@@ -29,6 +29,11 @@ RADIO_POWER, DMA, PIO1 = 23, 0x50000000, 0x50300000
 @pytest.mark.parametrize(
     "settings", [{"pattern": "bars75", "erase": 2}, {"standard": "pal", "moire.harmonic": 2}], ids=str
 )
+@pytest.mark.slow_except(
+    "{'pattern': 'bars75', 'erase': 2}-pico-w",
+    "{'pattern': 'bars75', 'erase': 2}-pico2-w",
+    "{'standard': 'pal', 'moire.harmonic': 2}-pico2",
+)
 def test_the_signal_is_the_plain_picos(model, settings):
     with Rig(settings, model=model) as rig:
         capture = rig.capture(2 * rig.field_s)
@@ -42,6 +47,7 @@ def test_the_signal_is_the_plain_picos(model, settings):
 
 
 @pytest.mark.parametrize("model", OTHERS)
+@pytest.mark.slow_except("pico-w")
 def test_outside_lock_and_every_pattern(model):
     signal = source("nes", 5)
     with Rig({"erase": 16}, signal=Input.of(signal.volts, signal.rate_hz), model=model) as rig:

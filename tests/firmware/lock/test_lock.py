@@ -174,6 +174,7 @@ def test_random_pulses_do_no_harm_and_lock_returns_within_five_fields(seed):
 
 
 @pytest.mark.parametrize("after_s", [0.1, 0.1012, 0.1178])
+@pytest.mark.slow_except("0.1")
 def test_starved_for_100_ms_the_output_replays_the_last_frame(after_s):
     signal = source("ntsc", 16)
     with Rig(signal=Input.of(signal.volts, signal.rate_hz)) as rig:
@@ -190,6 +191,7 @@ def test_starved_for_100_ms_the_output_replays_the_last_frame(after_s):
 
 @pytest.mark.on_image
 @pytest.mark.parametrize("lines", [0.9, 1.5, 4.2])
+@pytest.mark.slow_except("1.5")
 def test_late_lines_are_coasted_and_neither_the_log_nor_the_corrector_starts_again(lines, pytestconfig):
     signal = source("disc", 12, jitter_pp_s=2e-6)
 

@@ -52,6 +52,7 @@ def test_ebu_bars_are_100_0_75_0(screen):
     assert_colours(screen.show("ebu"), [BARS[0], *0.75 * BARS[1:]])
 
 
+@pytest.mark.slow_except("pal")
 def test_flat_fields(screen):
     for name, colour in zip(
         ["white", "yellow", "cyan", "green", "magenta", "red", "blue", "black"], BARS, strict=True

@@ -41,6 +41,7 @@ def assert_true(found):
     [("ntsc", with_parts(gpio_ohms=55)), ("ntsc", seeded(1, E24, 0.05)), ("pal", with_parts(E24, 25))],
     ids=["overlap", "drawer", "gap"],
 )
+@pytest.mark.slow_except("overlap")
 def test_the_trim_makes_a_wrong_board_true_and_says_by_how_much(rig, standard, board):
     put_on(rig, board)
     rig.pico.request(f"SET standard={standard}")

@@ -68,6 +68,7 @@ def test_half_span_fills_the_gaps_and_keeps_the_fields_apart(count):
     assert np.ptp(delays(wires)) < 0.5
 
 
+@pytest.mark.slow
 def test_line_sync_and_burst_stay_and_the_top_of_the_picture_is_straight():
     plain, moved = captured(4), captured(16, erase=16)
     for field in range(4):

@@ -201,6 +201,7 @@ def test_jitter_is_measured():
 
 
 @pytest.mark.parametrize("name", [name for name in SOURCES if name != "unplugged"])
+@pytest.mark.slow_except("ntsc", "pal", "nes", "vhs", "xnor")
 def test_every_source_gives_its_line_rate_the_right_way_up(name):
     values = modelled(name, 2).values
     assert values["line_frequency_hz"] == pytest.approx(SOURCES[name].line_hz, rel=1e-3)

@@ -203,6 +203,7 @@ def test_command_takes_keys_from_a_pipe_and_saves_the_picture(tmp_path):
 
 
 @pytest.mark.parametrize("stop", ["q", "SIGINT", "SIGTERM"])
+@pytest.mark.slow_except("q")
 def test_terminal_shows_the_picture_and_is_left_as_it_was(url, stop):
     termios = pytest.importorskip("termios")
     ours, theirs = os.openpty()

@@ -176,6 +176,7 @@ def observe(seed, skipping):
 
 
 @pytest.mark.parametrize("first_seed", range(0, 200, 25))
+@pytest.mark.slow_except("0", "25")
 def test_a_busy_chip_behaves_alike_with_and_without_skipping(first_seed):
     for seed in range(first_seed, first_seed + 25):
         skipped, stepped = observe(seed, True), observe(seed, False)

@@ -48,6 +48,7 @@ def booting(*halfwords):
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
+@pytest.mark.slow_except("-is not a UF2 file", "-is truncated", "-an undefined instruction")
 def test_a_bad_image_gets_one_clear_error_and_no_output(content, cause, tmp_path, capsys):
     (image := tmp_path / "a.uf2").write_bytes(content)
     result = run_main(capsys, "simulate", "--uf2", image, "--wave", tmp_path / "a.wav")
