@@ -3,6 +3,7 @@
 import pytest
 
 from helpers.exact import ask, type_in
+from helpers.misses import known_miss
 from helpers.outside import stock_image
 from rasterbench.bench.exact import ExactPico
 
@@ -23,10 +24,9 @@ def free_bytes(pico):
     return int(ask(pico, "MEM")["free"])
 
 
-@pytest.mark.xfail(reason="1.25 leaves 58 kB", raises=AssertionError, strict=False)
 def test_sixty_kibibytes_are_free(pico):
-    print(f"free heap: {free_bytes(pico)} bytes")
-    assert free_bytes(pico) >= 60 * 1024
+    # 1.23 leaves 43 kB, and the later ones 57.
+    known_miss("the free heap in bytes", free_bytes(pico), aim=60 * 1024, between=(42_000, 58_000))
 
 
 def test_the_frame_buffer_is_at_the_top(pico):

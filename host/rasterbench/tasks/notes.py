@@ -19,6 +19,7 @@ _NEEDS = (
     (("jitter.enabled",), "source", ("external", "calibration")),
     (("calibration.delta_ns", "calibration.line"), "source", ("calibration",)),
     (_WINDOW, "pattern", ("window",)),
+    (("edge_boost",), "chroma", ("six-phase",)),
     (("dac.trim",), "output", ("composite",)),
     (("moire.gain",), "moire.method", ("dac",)),
 )

@@ -44,7 +44,7 @@ def test_version_is_the_packages(run):
 
 
 def test_setting_is_kept_from_one_client_to_the_next(run, url):
-    assert vars(run("--port", url, "set", "Pattern=BARS75", "edge_boost=2")) == {
+    assert vars(run("--port", url, "set", "Pattern=BARS75", "edge_boost=2", "chroma=six-phase")) == {
         "status": 0,
         "out": "",
         "err": "",

@@ -40,6 +40,7 @@ def notes_of(call, pairs):
         ("moire.alternate=off", "Set moire.harmonic=1 or more"),
         ("erase_order=sequence erase_span=half", "Set erase=2 or more"),
         ("jitter.k=2e4", "Set jitter.enabled=true"),
+        ("edge_boost=2", "edge_boost will not show while chroma=exact"),
         ("source=external guns=red", "guns will not show while source=external"),
         (f"output=rgb {TRIM}", "dac.trim will not show while output=rgb"),
         ("moire.harmonic=2 moire.method=timing", None),
