@@ -8,10 +8,10 @@ from rp2040py.sio import RPSIO
 
 from rasterbench.bench import adc
 from rasterbench.bench.chip import Chip, bus, clocks
-from rasterbench.bench.chip.state import GPIOS, SRAM_BASE, Record
+from rasterbench.bench.chip.state import GPIOS, SRAM_BASE, WORD, Record
 from rasterbench.bench.flash_chip import ERASE_BLOCK_S, ERASE_S, PROGRAM_PAGE_S
 
-from . import stepper, xip
+from . import sio, stepper, xip
 
 _WHOLE = range(0x1000)
 _RESETS, _BUSCTRL, _XIP_CTRL, _SSI = 0x4000C000, 0x40030000, 0x14000000, 0x18000000
@@ -51,13 +51,21 @@ class _Shared:
 
 
 class _Sio(RPSIO):  # type: ignore[misc]
-    def __init__(self, emulator: Any, chip: Chip) -> None:
+    def __init__(self, emulator: Any, chip: Chip, state: Record) -> None:
         super().__init__(emulator)
-        self._chip = chip
+        self._chip, self._state = chip, state
+        self.reset()
+
+    def reset(self) -> None:
+        super().reset()
+        self._state[0] = sio.AT_RESET
+
+    def _serve(self, offset: int, value: int) -> int:
+        return sio.serve(self._state.ctypes.data, sio.BASE + offset, value)
 
     def read_uint32(self, offset: int) -> Any:
-        if not offset:
-            return 0  # CPUID, which MicroPython reads at every turn
+        if (value := self._serve(offset, sio.READ)) != sio.ELSEWHERE:
+            return value
         if offset in _SIO_READABLE:
             return self._chip.read(stepper.SIO + offset)
         return super().read_uint32(offset)
@@ -65,7 +73,7 @@ class _Sio(RPSIO):  # type: ignore[misc]
     def write_uint32(self, offset: int, value: int) -> None:
         if offset in stepper.SIO_GPIO:
             self._chip.write(stepper.SIO + offset, value)
-        else:
+        elif self._serve(offset, value & WORD) == sio.ELSEWHERE:
             super().write_uint32(offset, value)
 
 
@@ -106,13 +114,16 @@ class _XipControl:
             self._hold(xip.FLUSH_CLOCKS / self._chip.sys_hz)
 
 
-def join(emulator: Any, chip: Chip, converter: adc.Adc, cache: Record, hold: Callable[[float], None]) -> None:
-    """`hold` keeps the core waiting for so many seconds."""
+def join(
+    emulator: Any, chip: Chip, converter: adc.Adc, storage: Record, hold: Callable[[float], None]
+) -> None:
+    """`storage` is the array with the stepper's record. `hold` keeps the core waiting for so many seconds."""
+    cache = storage[0]["cache"]
     chip.attach(SRAM_BASE, emulator.sram)
     blocks = emulator.peripherals
     for base, modelled in _MODELLED.items():
         blocks[base >> 12] = _Shared(chip, base, modelled, blocks[base >> 12])
     blocks[adc.BASE >> 12] = _Shared(converter, adc.BASE, (adc.CS, adc.RESULT), blocks[adc.BASE >> 12])
-    emulator.sio = _Sio(emulator, chip)
+    emulator.sio = _Sio(emulator, chip, storage["sio"])
     emulator.ssi = blocks[_SSI >> 12] = _Ssi(emulator, cache, hold)
     blocks[_XIP_CTRL >> 12] = _XipControl(chip, cache, hold, emulator.xip_ctrl)

@@ -14,6 +14,7 @@ from rasterbench.device.link import has_no_reply
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
 
+from . import xip
 from .processor import Crash, Processor
 from .usb import UsbHost
 
@@ -48,7 +49,9 @@ class ExactPico:
     """A Pico that was flashed with `image`, and has started. A stock image gets the firmware added.
 
     Its time passes only within `run`, `settle` and `request`. `dma_delay_clocks` slows every DMA transfer.
-    `model` is the board, by default the one that the image is for.
+    `model` is the board, by default the one that the image is for. `flash` is what another one's held
+    when its power went, and takes the place of the image's content. Without `started`, no clock has run
+    yet, and `start` must follow.
     """
 
     dormant = False
@@ -57,10 +60,18 @@ class ExactPico:
     reply_s = 15e-3
     """About how long `STATUS` takes."""
 
-    def __init__(self, image: PathName, *, dma_delay_clocks: int = 0, model: str | None = None) -> None:
+    def __init__(
+        self,
+        image: PathName,
+        *,
+        dma_delay_clocks: int = 0,
+        model: str | None = None,
+        flash: bytes | None = None,
+        started: bool = True,
+    ) -> None:
         self._name = str(image)
         self.model = _board(image, model)
-        pages = runnable_pages(image, model)
+        pages = runnable_pages(image, model) if flash is None else {xip.BASE: flash}
         self.chip = Chip(dma_delay_clocks=dma_delay_clocks, timed_bus=True)
         self.processor = Processor(self.chip, pages)
         self.adc = self.processor.adc
@@ -68,8 +79,9 @@ class ExactPico:
         self._usb = UsbHost(self.processor.emulator)
         self._unanswered, self._counted_bytes, self._heard_s = 0, 0, 0.0
         self.chip.record_pins = False
-        self._start()
-        self.chip.record_pins = True
+        if started:
+            self.start()
+            self.chip.record_pins = True
 
     def __enter__(self) -> Self:
         return self
@@ -84,8 +96,16 @@ class ExactPico:
     def longest_interrupt_clocks(self) -> int:
         return self.processor.longest_clocks[LINE_INTERRUPT]
 
+    @property
+    def flash(self) -> bytes:
+        return bytes(self.processor.emulator.flash[: self.model.flash_bytes])
+
     def run(self, seconds: float) -> None:
         self._run(seconds, lambda: False)
+
+    def run_until_line(self, limit_s: float) -> None:
+        """Stops early once `read` has a whole line to give."""
+        self._run(limit_s, lambda: b"\n" in self._usb.received)
 
     def settle(self, limit_s: float = _REPLY_WITHIN_S) -> bool:
         """Runs until each line has had a reply, or the port has long been quiet. False at the limit."""
@@ -125,7 +145,8 @@ class ExactPico:
             self._await(lambda: _PROMPT in self._usb.received, _SLICE_S)  # The rest of a traceback.
         return reply_to(line, self.read())
 
-    def _start(self) -> None:
+    def start(self) -> None:
+        """Runs until the firmware has answered `*IDN?`."""
         if not self._await(lambda: self._usb.connected, _START_WITHIN_S):
             raise RasterbenchError(
                 f"{self._name} never answered: after {self.chip.time_s:.1f} s it has no USB serial port. "

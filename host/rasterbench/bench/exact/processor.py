@@ -12,6 +12,7 @@ from rp2040py.rp2040 import RP2040
 
 from rasterbench.bench.adc import Adc
 from rasterbench.bench.chip import Chip
+from rasterbench.bench.chip.state import WORD
 from rasterbench.errors import RasterbenchError
 
 from . import bridge, linkage, stepper, xip
@@ -62,9 +63,10 @@ class Processor:
         self._storage = np.zeros(1, stepper.STEPPER)
         self._address, self._state = self._storage.ctypes.data, self._storage[0]
         self.cache = self._state["cache"]
+        self._state["lowest_sp"] = WORD
         linkage.link(self._state, emulator, chip)
         self.adc = Adc(chip)
-        bridge.join(emulator, chip, self.adc, self.cache, self.hold)
+        bridge.join(emulator, chip, self.adc, self._storage, self.hold)
         chip.reset()
 
         self._owed_clocks = self._lines = self._timer_reads = 0
@@ -75,6 +77,23 @@ class Processor:
         """By interrupt line: from the entry to the return."""
         self.longest_wait_clocks: Counter[int] = Counter()
         """By interrupt line of the chip model: from the line's rise to the entry."""
+
+    @property
+    def lowest_sp(self) -> int:
+        """The deepest that the stack has been since power-up, in any handler too."""
+        return int(self._state["lowest_sp"])
+
+    def watch(self, address: int) -> None:
+        """From now on, `highest_stored` is the most that a store of one word has put at this SRAM address."""
+        self._state["watched"], self._state["highest_stored"] = address, 0
+
+    @property
+    def highest_stored(self) -> int:
+        return int(self._state["highest_stored"])
+
+    def leave_all_to_rp2040py(self) -> None:
+        """Before the first run, as a reference: slower, with the same results, and `watch` sees nothing."""
+        self._state["without_thumb"] = True
 
     def hold(self, seconds: float) -> None:
         """Lets the chip run on without the core."""

@@ -1,6 +1,7 @@
 """Steps rp2040py's core and the chip together, and adds the waits for the flash and the crossbar.
 
-It is compiled, and calls the core's own compiled `execute_instruction`. Whatever needs Python ends the run.
+It is compiled. `thumb` runs most instructions, and the core's own compiled `execute_instruction` the rest.
+Whatever needs Python ends the run.
 """
 
 from numba import types
@@ -17,12 +18,12 @@ from rasterbench.bench.chip.jit import (
 )
 from rasterbench.bench.chip.state import ACTORS, SRAM_BASE, SRAM_END, WORD, Record, record
 
-from . import accesses, xip
+from . import accesses, sio, thumb, xip
 
 # Why a run ended.
 TIME_UP, ASLEEP, EXCEPTION, REGISTER, STIRRED, BAD_FETCH, BAD_ACCESS = range(7)
 
-# The core's fields that are read here, each a word in its object.
+# The core's fields that compiled code uses, each a word in its object.
 CORE_FIELDS = (
     "waiting",
     "interrupts_updated",
@@ -32,6 +33,8 @@ CORE_FIELDS = (
     "pending_pend_sv",
     "pending_systick",
     "pending_svcall",
+    "pm",
+    *"nzcv",
 )
 STEPPER = record(
     # Addresses in the host's memory
@@ -47,12 +50,16 @@ STEPPER = record(
     "clock",  # in which the next instruction starts
     "fetched",  # the word of code that the core has read last
     "address",  # of the access that ended the run
+    "lowest_sp",
+    "watched",  # the address of a word in SRAM
+    "highest_stored",  # there
+    "without_thumb",  # rp2040py runs every instruction, which is slower and gives the same results
+    ("sio", sio.SIO),
     ("cache", xip.CACHE),
 )
 
-_ROM_END = 0x4000
 _FIRST_MULTIPLE_STORE = 0xB400
-SIO, SIO_GPIO = 0xD0000000, range(0x04, 0x30)
+SIO, SIO_GPIO = sio.BASE, range(0x04, 0x30)
 _SIO_GPIO_START, _SIO_GPIO_END, _SIO_END = SIO + SIO_GPIO.start, SIO + SIO_GPIO.stop, SIO + 0x180
 _CROSSBAR_REGISTERS, _CROSSBAR_END = 0x40000000, 0x60000000
 _DMA_FIRST = 0x1100  # 2.1.5, BUS_PRIORITY
@@ -97,7 +104,7 @@ def _is_sram(address: int) -> bool:
 
 @inlined
 def _is_read_only(address: int) -> bool:
-    return address < _ROM_END or xip.BASE <= address < xip.END
+    return address < thumb.ROM_END or xip.BASE <= address < xip.END
 
 
 @inlined
@@ -111,11 +118,8 @@ def _wait(stepper: Record, chip: Record, address: int, clock: int, writes: bool)
 
 @inlined
 def _opcode_at(stepper: Record, pc: int) -> int:
-    if xip.BASE <= pc < xip.END:
-        return int(halfwords_at(stepper.flash + (pc & xip.FLASH_MASK))[0] & WORD)
-    if _is_sram(pc):
-        return int(halfwords_at(stepper.sram + pc - SRAM_BASE)[0] & WORD)
-    return int(halfwords_at(stepper.rom + pc)[0] & WORD) if pc < _ROM_END else -1
+    host = thumb.host_address(stepper, pc)
+    return int(halfwords_at(host)[0] & WORD) if host else -1
 
 
 @inlined
@@ -183,9 +187,14 @@ def _run(stepper: Record, chip: Record, until: int) -> int:
                 stepper.clock += _wait(stepper, chip, address + 4 * index, stepper.clock + 1 + index, writes)
             if _needs_python(address):
                 return REGISTER
-        clocks = _execute(stepper.execute, (stepper.core, 1))
-        if clocks < 0:
-            break  # Python raises the core's exception as this returns.
+        clocks = thumb.DECLINED
+        if not stepper.without_thumb:
+            clocks = thumb.execute(stepper, opcode, pc, (address, size, count, writes))
+        if clocks == thumb.DECLINED:
+            clocks = _execute(stepper.execute, (stepper.core, 1))
+            if clocks < 0:
+                break  # Python raises the core's exception as this returns.
+        stepper.lowest_sp = min(stepper.lowest_sp, registers[accesses.SP] & WORD)
         stepper.clock += clocks + accesses.uncounted_clocks(opcode)
         if not 0 < (registers[accesses.PC] & WORD) - pc <= 4:
             stepper.fetched = -1
