@@ -56,3 +56,11 @@ $(BIN)/pip:
 	    || $(PYTHON) -m pip --python $(BIN)/python install pip 2>/dev/null \
 	    || uv pip install --python $(BIN)/python pip 2>/dev/null \
 	    || { echo "Cannot put pip into .venv. Install python3-venv (apt), or uv, which needs no root." >&2; exit 1; }
+
+# Each of MICROPYTHON_UF2, CIRCUITPYTHON_UF2 and PICO_W_UF2 may list several stock images, as PATH does.
+.PHONY: memory-walk memory-walk-short
+memory-walk: .venv/dev.stamp
+	$(BIN)/pytest -n auto -m sweep tests/stock/test_memory_walk.py
+
+memory-walk-short: .venv/dev.stamp
+	MEMORY_WALK_STEPS=short $(BIN)/pytest -n auto -m sweep tests/stock/test_memory_walk.py::test_random_steps

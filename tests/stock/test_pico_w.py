@@ -1,17 +1,15 @@
 """The Pico W's stock image, whose heap is the smallest that `source=external` runs in."""
 
-import os
-
 import pytest
 
+from helpers.outside import each_image
 from rasterbench.bench.exact import ExactPico
 from rasterbench.board import load_board
 
 
 @pytest.mark.sweep
-def test_the_largest_modes_follow_one_another():
-    if not (image := os.environ.get("PICO_W_UF2")):
-        pytest.skip("set PICO_W_UF2 to a stock RPI_PICO_W image from micropython.org")
+@pytest.mark.parametrize("image", each_image("PICO_W_UF2")[:1])
+def test_the_largest_modes_follow_one_another(image):
     pico = ExactPico(image)
     pico.chip.record_pins = False
     assert pico.request("*IDN?").startswith("rasterbench,pico-w,")
