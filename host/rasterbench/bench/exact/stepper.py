@@ -16,7 +16,7 @@ from rasterbench.bench.chip.jit import (
     record_caster,
     words_at,
 )
-from rasterbench.bench.chip.state import ACTORS, SRAM_BASE, SRAM_END, WORD, Record, record
+from rasterbench.bench.chip.state import ACTORS, DMA, SRAM_BASE, SRAM_END, WORD, Record, record
 
 from . import accesses, sio, thumb, xip
 
@@ -50,6 +50,7 @@ STEPPER = record(
     "clock",  # in which the next instruction starts
     "fetched",  # the word of code that the core has read last
     "address",  # of the access that ended the run
+    "quiet_until",  # the chip has nothing to do before this clock
     "lowest_sp",
     "watched",  # the address of a word in SRAM
     "highest_stored",  # there
@@ -74,10 +75,12 @@ _execute = c_caller(types.int32, types.intp, types.int32)
 @inlined
 def _run_chip(stepper: Record, chip: Record, last_clock: int) -> None:
     if last_clock > chip.now:
-        due = last_clock + 1
-        for actor in range(ACTORS):
-            due = min(due, chip.agenda[actor])
-        if due > last_clock:
+        if stepper.quiet_until <= last_clock < chip.agenda[DMA]:
+            due = chip.agenda[DMA]
+            for actor in range(ACTORS):
+                due = min(due, chip.agenda[actor])
+            stepper.quiet_until = due
+        if stepper.quiet_until > last_clock:
             chip.now = last_clock
         else:
             _serve(stepper.serve, (stepper.chip, kernel.RUN, last_clock - chip.now, 0))
@@ -206,7 +209,7 @@ def run(address: int, owed_clocks: int, clocks: int) -> int:
     """Runs the record at `address` for about `clocks`, of which the core has used `owed_clocks` already."""
     stepper = _stepper_at(address)
     chip = chip_at(stepper.chip)
-    chip.stirred = 0
+    chip.stirred = stepper.quiet_until = 0
     start = max(stepper.clock, chip.now)
     stepper.clock = start + owed_clocks
     reason = _run(stepper, chip, start + clocks)
