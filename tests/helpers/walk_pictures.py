@@ -50,4 +50,4 @@ class Photograph(NamedTuple):
         random = np.random.default_rng(self.seed)
         coarse = Image.fromarray(random.integers(256, size=(12, 16, 3), dtype=np.uint8))
         shapes = np.asarray(coarse.resize((_WIDTH, _HEIGHT), Image.Resampling.BICUBIC))
-        return _rendered(np.clip(shapes + random.normal(0, 20, shapes.shape), 0, 255), screen)
+        return _rendered(np.clip(shapes + random.normal(0, 40, shapes.shape), 0, 255), screen)

@@ -23,7 +23,7 @@ _VISITS = {
     "next pattern": "next",
     "previous pattern": "back",
     "tour": "select select next",
-    "patterns": "select next select back back select",
+    "patterns": "select next select back back back select select",
     "standard": "select next next select next select select",
     "save": "select back back select",
     "lock status": "select back back back back select",
@@ -225,6 +225,10 @@ class Steps:
             walker.expect(self._now["standard"] != before["standard"], "the menu kept the standard")
         elif visit.endswith("pattern"):
             walker.expect(self._now != before, "the press changed nothing")
+        elif visit == "patterns" and _is_valid(before | _parsed("source=internal pattern=bounce")):
+            walker.expect(self._now["pattern"] == "bounce", "the menu did not choose the pattern")
+        elif visit == "trim":
+            walker.expect(self._now["dac.trim"] != "none", "the menu did not trim")
         elif visit == "tour":
             walker.expect(self._now["pattern"] == "overscan", "the tour is not at its second step")
         walker.request(f"SET scan={self._now['scan']}")  # Any SET closes the menu.
