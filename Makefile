@@ -60,7 +60,7 @@ $(BIN)/pip:
 # Each of MICROPYTHON_UF2, CIRCUITPYTHON_UF2 and PICO_W_UF2 may list several stock images, as PATH does.
 .PHONY: memory-walk memory-walk-short
 memory-walk: .venv/dev.stamp
-	$(BIN)/pytest -n auto -m sweep tests/stock/test_memory_walk.py
+	$(BIN)/pytest -n auto --maxschedchunk 1 -m sweep tests/stock/test_memory_walk.py
 
 memory-walk-short: .venv/dev.stamp
-	MEMORY_WALK_STEPS=short $(BIN)/pytest -n auto -m sweep tests/stock/test_memory_walk.py::test_random_steps
+	MEMORY_WALK_STEPS=short $(BIN)/pytest -n auto --maxschedchunk 1 -m sweep tests/stock/test_memory_walk.py::test_random_steps
