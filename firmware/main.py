@@ -1,5 +1,8 @@
 # rasterbench: starts the video at power-up. On CircuitPython this is code.py.
-import rb.hw.arena  # noqa: F401 - first, while the heap is empty
-from rb.app import run
+import rb.hw.pool  # noqa: F401 - first, while the heap is in one piece
+from rb import lazy
 
-run()
+lazy.keep(lazy.APP)
+lazy.load_each("names")
+lazy.load_each("values hw.dma hw.halt timing.plan control.settings control.commands hw.clock", lazy.APP)
+lazy.load_each("modes.instrument control.protocol hw.port.switches app", lazy.APP).run()

@@ -1,111 +1,92 @@
-"""Starts the signal, serves the serial port, and stops the hardware on every way out."""
-
-import gc
+"""The main loop. It starts the signal, serves the port and the switches, and stops on every way out."""
 
 from micropython import const
 
-import rb
 from rb import TYPE_CHECKING, lazy
-from rb.control import settings_file
-from rb.control.commands import Commands
-from rb.control.protocol import Protocol, Sender
-from rb.hw import arena, clock, pio, shutter
+from rb.control import settings
+from rb.control.commands import COMMANDS, Session
+from rb.control.protocol import Protocol
+from rb.hw import clock, pio
 from rb.hw.port import usb
 from rb.hw.port.switches import Switches
 from rb.modes.instrument import Instrument
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import TypeVar
-
-    from rb.control.panel import Panel
-
-    Result = TypeVar("Result")
+    from rb.menu.panel import Panel
 
 _BUSY_WAIT_MS = const(10)
 # Only the switches need this. A virtual Pico stops its clock during so long a wait.
 _IDLE_WAIT_MS = const(20)
 _TRIES_TO_STOP = const(100)
+_PANEL = "picture.caption menu.panel"
 
 
-def _work_panel(panel: "Panel | None", instrument: Instrument, switches: Switches) -> "Panel | None":
-    """It is loaded at a press, and dropped when idle, which spares the heap."""
-    change = switches.take()
-    if not (change or panel):
-        return None
-    try:
-        if change:
-            arena.settle()
-        if not panel:
-            from rb.control.panel import Panel
+class App:
+    def __init__(self, instrument: Instrument, switches: Switches) -> None:
+        self._instrument, self._switches = instrument, switches
+        self._session = Session(instrument)
+        self._protocol = Protocol(COMMANDS, self._session.run, usb, pio.is_exposing)
+        self._panel: Panel | None = None
 
-            panel = Panel(instrument, switches)
-        if panel.poll(change):
-            return panel
-    except MemoryError:
-        panel = None
-        instrument.caption = None
-        instrument.restart()
-    lazy.forget()
-    return None
-
-
-def _with_room(step: "Callable[[], Result]") -> "Result":
-    """Saved settings may need the stretch of the heap that the start keeps clear."""
-    try:
-        return step()
-    except MemoryError:
-        arena.started()
-        return step()
-
-
-def _serve(instrument: Instrument, switches: Switches) -> None:
-    commands = Commands(instrument, usb.serial_number())
-    protocol = Protocol(commands.table, lambda: instrument.running, arena.settle)
-    port = Sender(usb)
-    panel = owed = None
-    _with_room(instrument.restart)
-    arena.started()
-    while True:
-        pio.count_stalls()
-        panel = _work_panel(panel, instrument, switches)
-        logging = commands.events and commands.events.on
-        busy = panel or logging or shutter.busy() or instrument.settings["source"] == "external"
-        if usb.wait_for_input(_BUSY_WAIT_MS if busy else _IDLE_WAIT_MS):
-            reply = None
-            while reply is None and usb.wait_for_input(0):
+    def serve(self) -> None:
+        """Commands and presses only say what is to change. `show` draws it, where the stack is shallow."""
+        protocol, panel, show = self._protocol, self._work_panel, self._instrument.show
+        # The panel goes first too, so that its heap is free if the computer has taken over.
+        steps = protocol.answer, panel, show, protocol.send_reply, panel, show, self._log, self._listen
+        error = None
+        while True:
+            for step in steps:
                 try:
-                    reply = protocol.take(usb.read_byte())
-                except MemoryError:
-                    # The signal has stopped. A stale word deeper in the stack can hold a whole mode.
-                    gc.collect()
-                    instrument.restart()
-                    reply = "ERR the Pico has too little free memory for that: try again"
-            if reply is not None:
-                owed = reply
-                lazy.forget()
-        # The "1" of *OPC? waits for an exposure. As in IEEE 488.2, another line cuts that query off.
-        if owed and not (owed == "1" and shutter.busy()):
-            port.send(owed)
-            owed = None
-        events = commands.events
-        if events:
-            if events.on:
-                events.poll()
-            port.offer(events.waiting)
+                    if error:
+                        self._recover(error)
+                    error = None
+                    step()
+                except Exception as unforeseen:
+                    error = unforeseen
+
+    def _recover(self, error: Exception) -> None:
+        self._instrument.recover(error)
+        self._protocol.fail(error)
+        self._drop_panel()
+
+    def _drop_panel(self) -> None:
+        self._panel = None
+        lazy.forget(lazy.MENU)
+
+    def _work_panel(self) -> None:
+        change = self._switches.take()
+        if change:
+            lazy.start(lazy.MENU)
+        if change or self._panel:
+            self._panel = self._panel or lazy.load_each(_PANEL, lazy.MENU).Panel(self._instrument)
+            while change:
+                self._panel.take(change[0], change[1], change[2])
+                change = self._switches.take()
+            if not self._panel.poll():
+                self._drop_panel()
+
+    def _log(self) -> None:
+        pio.count_stalls()
+        events = self._session.events
+        if events and events.on:
+            events.poll()
+        self._protocol.offer(events.waiting if events else [])
+
+    def _listen(self) -> None:
+        instrument, events = self._instrument, self._session.events
+        is_busy = self._panel or (events and events.on) or pio.is_exposing()
+        is_busy = is_busy or instrument.is_due or instrument.settings["source"] == "external"
+        if self._protocol.unread or usb.wait_for_input(_BUSY_WAIT_MS if is_busy else _IDLE_WAIT_MS):
+            self._protocol.receive()
+        elif not self._panel:
+            lazy.start("")
 
 
 def run() -> None:
-    lazy.keep_loaded()
-    arena.settle()
-    instrument = Instrument(_with_room(settings_file.load))
+    instrument = Instrument(lazy.load("rb.control.settings_file").load(), settings.defaults)
     switches = Switches()
     try:
-        # The collector starts at a class body's locals, and so walks the package from its top. From
-        # `sys.modules` its stack of 64 would overflow, and each collection would take twice as long.
-        class Serving:
-            package = rb
-            _serve(instrument, switches)
+        App(instrument, switches).serve()
     finally:
         # Chained DMA outlives a soft reset, and would then read freed memory. A second Ctrl-C,
         # or CircuitPython's reload, must not cut the stop short.

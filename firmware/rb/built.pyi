@@ -2,15 +2,12 @@
 
 VERSION: str
 
-# The board that this was built for: see rasterbench.board.models.
-MODEL: str
+# The chip that this was built for, and its board without a radio: see rasterbench.board.models.
 CHIP: str
-HAS_RADIO: bool
-HAS_SMALL_HEAP: bool
-MICROPYTHON_FRAME_BYTES: int
+PLAIN_MODEL: str
 
-# Name: (words, wrap target, wrap, public labels).
-PROGRAMS: dict[str, tuple[tuple[int, ...], int, int, dict[str, int]]]
+# The public labels of each PIO program.
+LABELS: dict[str, dict[str, int]]
 
 # The DAC's lowest pin is "dac".
 PINS: dict[str, int]
@@ -19,16 +16,3 @@ OUTPUT_PINS: tuple[int, ...]
 RGB_PINS: bytes
 # next, back and select
 SWITCH_PINS: tuple[int, ...]
-
-# How much later the slicer finds a sync edge than csync must fall to replace it.
-INPUT_DELAY_S: float
-
-VOLTS_PER_CODE: float
-# What each DAC bit adds on the nominal board, in the units of `Modulator.level`.
-BIT_LEVELS: tuple[int, ...]
-
-# The board's gain at every half megahertz, from 0.
-DAC_GAINS: tuple[float, ...]
-
-# Standard: (the board's gain at the subcarrier, how much later sync reaches the output than chroma, in s).
-RESPONSE: dict[str, tuple[float, float]]

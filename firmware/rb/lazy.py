@@ -1,20 +1,70 @@
-"""Gives the heap back from modules that are imported on first use. Together they would fill it."""
+"""Loads code on demand, and gives its heap back. Together the modules would fill the heap.
 
+A module belongs to the job in hand, and goes when the next job starts, unless an owner keeps it. One that
+has gone stays in the heap for as long as an object of its own is in use.
+"""
+
+import gc
 import sys
 
-_resident: list[str] = []
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import Any
+
+APP, MODE, MENU = "app", "mode", "menu"
+
+_owners: dict[str, str] = {}
+_job = ""
 
 
-def keep_loaded() -> None:
-    """Whatever is imported by now stays."""
-    _resident.extend(sys.modules)
+def load(name: str, owner: str = "") -> "Any":
+    """Returns the module. An `owner` keeps it, and all that it imports, until `forget`."""
+    if owner and name not in _owners:
+        # What lasts must not lie between pieces of garbage, or it would break the free heap up.
+        forget()
+        gc.collect()
+    module = sys.modules.get(name) or __import__(name, None, None, ("__name__",))
+    if owner and name not in _owners:
+        keep(owner)
+    return module
 
 
-def forget() -> None:
-    """The collector may have the others, once no object of theirs is in use."""
-    if _resident and len(sys.modules) > len(_resident):
-        for name in [name for name in sys.modules if name.startswith("rb.") and name not in _resident]:
-            del sys.modules[name]
-            package, _, leaf = name.rpartition(".")
-            if package in _resident:
-                delattr(sys.modules[package], leaf)
+def load_each(names: str, owner: str = "") -> "Any":
+    """Loads modules of `rb` that last, or that make what lasts, and returns the last of them.
+
+    One at a time, they need less stack. With their garbage gone, what comes next fills the small holes.
+    """
+    count = len(sys.modules)
+    for name in names.split():
+        module = load("rb." + name, owner)
+    if len(sys.modules) != count:
+        gc.collect()
+    return module
+
+
+def keep(owner: str) -> None:
+    """Gives it every module that has no owner yet."""
+    for name in sys.modules:
+        _owners.setdefault(name, owner)
+
+
+def forget(owner: str = "") -> bool:
+    """Lets go of the job's modules, and of the owner's. Returns whether there were any."""
+    if not owner and len(sys.modules) == len(_owners):
+        return False
+    for name in [name for name in sys.modules if _owners.get(name, owner) == owner]:
+        _owners.pop(name, None)
+        del sys.modules[name]
+        package, _, leaf = name.rpartition(".")
+        if hasattr(sys.modules.get(package), leaf):
+            delattr(sys.modules[package], leaf)
+    return True
+
+
+def start(job: str) -> None:
+    """Clears the heap for a job. One that follows itself, like an upload's lines, finds its code loaded."""
+    global _job
+    if job != _job and forget():
+        gc.collect()
+    _job = job

@@ -1,6 +1,6 @@
 """The kinds of value that a setting can hold, and how a wrong one is explained."""
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 
 if TYPE_CHECKING:
     from typing import Any, Protocol
@@ -62,11 +62,10 @@ class Choice(Setting):
     def parse(self, text: str) -> "Any":
         if text in self.options:
             return text
-        from rb.spelling import hint, usual
-
-        option = usual(text, self.options)
+        spelling = lazy.load("rb.spelling")
+        option = spelling.usual(text, self.options)
         if not option:
-            raise self.refuse(text, hint(text, self.options))
+            raise self.refuse(text, spelling.hint(text, self.options))
         return option
 
 
@@ -185,10 +184,13 @@ def find(declared: "tuple[Setting, ...]", key: str) -> Setting:
     for setting in declared:
         if setting.key == key:
             return setting
-    from rb.spelling import hint, usual
-
-    keys = [setting.key for setting in declared]
-    meant = usual(key, keys)
+    spelling, keys = lazy.load("rb.spelling"), [setting.key for setting in declared]
+    meant = spelling.usual(key, keys)
     if not meant:
-        raise Refused("unknown key %s%s" % (quote(key), hint(key, keys, "keys")))
+        raise Refused("unknown key %s%s" % (quote(key), spelling.hint(key, keys, "keys")))
     return find(declared, meant)
+
+
+def at_most(count: int, words: list[str]) -> None:
+    if len(words) > count:
+        raise Refused("unexpected %s after the command" % quote(words[count]))

@@ -59,6 +59,7 @@ def mounted(content):
         block_count=len(content) // 4096,
         read_size=32,
         prog_size=256,
+        cache_size=1024,  # As MicroPython's. With less, littlefs cannot read some short files.
     )
 
 

@@ -215,7 +215,10 @@ class Steps:
         before = self._now
         # The menu takes the place of any other source, which then comes back.
         walker.allow_restarts(2 * (before["source"] != "internal"))
-        for switch in _VISITS[visit].split():
+        switches = _VISITS[visit].split()
+        if visit == "standard" and before["standard"] == "ntsc-443":
+            switches[4] = "back"  # It is the last on its page.
+        for switch in switches:
             walker.press(switch)
         walker.look()
         self._follow()

@@ -1,16 +1,17 @@
-"""MicroPython's heap, which the fast virtual Pico does not model."""
+"""MicroPython's heap, which the fast virtual Pico does not model. The memory walk holds its margins."""
 
 import pytest
 
 from helpers.exact import ask, type_in
-from helpers.misses import known_miss
 from helpers.outside import stock_image
 from rasterbench.bench.exact import ExactPico
+from rasterbench.building.bundle import compiled_files
 
 pytestmark = pytest.mark.sweep
 HEAP_END = 0x2004_0000  # Of the striped SRAM banks.
-STACK_END = 0x2004_2000
 LINE_VECTOR = 0x2000_0000 + 4 * (16 + 7)  # The table is at the start of SRAM.
+DMA_READ_ADDRESSES = range(0x5000_0000, 0x5000_0000 + 6 * 0x40, 0x40)
+POOL_BYTES = 128_400
 
 
 @pytest.fixture
@@ -24,38 +25,38 @@ def free_bytes(pico):
     return int(ask(pico, "MEM")["free"])
 
 
-def test_sixty_kibibytes_are_free(pico):
-    # 1.23 leaves 43 kB, and the later ones 57.
-    known_miss("the free heap in bytes", free_bytes(pico), aim=60 * 1024, between=(42_000, 58_000))
+def test_all_that_dma_reads_and_the_line_interrupt_are_in_one_pool_at_the_top(pico):
+    addresses = set()
+    for change in (
+        "pattern=counter erase=16",
+        "output=rgb",
+        "output=composite source=calibration",
+        "source=external",
+    ):
+        pico.request(f"SET {change}")
+        for _ in range(50):
+            pico.run(0.0007)
+            addresses |= {pico.chip.read(each) for each in DMA_READ_ADDRESSES}
+    in_ram = {each for each in addresses if each >> 24 == 0x20} | {handler := pico.chip.read(LINE_VECTOR) - 1}
+    assert len(in_ram) > 100
+    assert min(in_ram) > HEAP_END - POOL_BYTES - 2000 and max(in_ram) < HEAP_END
+    code = compiled_files()["rb/lock/line.bin"]
+    assert bytes(pico.processor.emulator.sram).index(code) == handler + 28 - 0x2000_0000
 
 
-def test_the_frame_buffer_is_at_the_top(pico):
-    type_in(pico, b"\x03")
-    said = type_in(pico, b"from rb.hw.arena import WHOLE; WHOLE.address + len(WHOLE.view)\r")
-    assert HEAP_END - 2000 < int(said.split()[-2]) <= HEAP_END
-
-
-def test_moving_patterns_and_outside_lock_give_their_memory_back(pico):
+def test_every_mode_gives_its_memory_back(pico):
     def visit(*changes):
         for change in (*changes, "source=internal standard=pal pattern=black"):
             assert pico.request(f"SET {change}") == "OK"
         return free_bytes(pico)
 
     moving = "pattern=counter", "pattern=scroll", "pattern=bounce"
-    # The interpreter keeps the names of each module that it has once loaded.
-    before = visit("source=external", "source=internal", "pattern=counter", "pattern=ramp")
+    before = visit()
     assert visit("standard=ntsc", *moving, "pattern=black", "standard=pal", *moving) > before - 2000
-    assert visit("pattern=bounce", "source=external") > before - 2000
+    assert visit("pattern=bounce", "source=external", "source=calibration") > before - 2000
 
 
-def test_the_line_interrupt_leaves_no_reference_to_its_code_on_the_stack(pico):
-    """The collector would find it in an unused word of a later call, and keep 20 kB."""
-    read = pico.chip.read
-    pico.request("SET source=external")
-    trampoline = read(LINE_VECTOR) & ~1
-    function = read(trampoline + 16)
-    assert 0x2000_0000 < function < HEAP_END
-    for line in ("SET erase=16", "STATUS", "GET", "SET erase=1") * 3:
-        pico.request(line)
-        pico.run(0.02)
-        assert function not in map(read, range(HEAP_END, STACK_END, 4))
+def test_the_names_fit_in_the_interpreters_first_five_tables(pico):
+    """They hold 620. The sixth would take 4 kB more of every image's heap."""
+    type_in(pico, b"\x03")
+    assert "n_pool=5," in type_in(pico, b"import micropython; micropython.qstr_info()\r")

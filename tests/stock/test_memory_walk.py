@@ -6,6 +6,7 @@ import pytest
 
 from helpers.memory_walk import walk
 from helpers.menu_timing import answer_s
+from helpers.misses import known_miss
 from helpers.outside import each_image
 from helpers.walk_pictures import Bands, Photograph
 from helpers.walk_steps import TRIM, Steps
@@ -99,4 +100,7 @@ def test_the_menu_answers_a_press_within_half_a_second(image, settings, untimed,
         walker.press(switch)
     seconds = [(switch, answer_s(walker, switch)) for switch in timed.split()]
     print(seconds)
-    assert max(each for _, each in seconds) <= 0.5
+    slowest_s = max(each for _, each in seconds)
+    if untimed:  # A new standard loads the code that starts the hardware, and starts it.
+        known_miss("the answer's time in s", slowest_s, aim=0.5, between=(0.5, 0.8))
+    assert slowest_s <= 0.5

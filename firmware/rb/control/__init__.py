@@ -1,4 +1,4 @@
-"""What a user works: the serial protocol and its commands, the settings and their file, and the button.
+"""What a computer works: the serial protocol and its commands, and the settings and their file.
 
-Imports `modes` and below. Only `app` imports it.
+Imports `modes` and below.
 """

@@ -1,195 +1,88 @@
-"""The serial commands. The rarer ones are imported on first use, which spares the heap."""
+"""The table of serial commands, and the commonest of them. The others are loaded on demand.
 
-import gc
+A command takes the session and the words after its name, and returns its reply or raises `Refused`. None of
+them draws: one that changes the signal tells the instrument what it wants.
+"""
 
-from rb import TYPE_CHECKING
-from rb.built import MODEL, VERSION
+from rb import TYPE_CHECKING, lazy
 from rb.control import settings, status
-from rb.hw import shutter
-from rb.values import Refused, find, parse_pairs, quote
+from rb.hw import pio, pool
+from rb.values import Refused, at_most, find, parse_pairs
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
     from rb.control.events import Events
-    from rb.control.protocol import Command
-    from rb.control.upload_command import Upload
+    from rb.control.protocol import Reply
     from rb.modes.instrument import Instrument
 
-
-def _at_most(count: int, words: list[str]) -> None:
-    if len(words) > count:
-        raise Refused("unexpected %s after the command" % quote(words[count]))
+_NEED_THE_SIGNAL = ("set", "defaults", "save", "restart", "expose", "upload", "probe", "trim")
 
 
-def _not_while_exposing() -> None:
-    if shutter.busy():
-        raise Refused("an exposure is running: wait for it, or CANCEL it")
+class Session:
+    """What lasts from one command to the next."""
 
-
-class Commands:
-    def __init__(self, instrument: "Instrument", serial_number: str) -> None:
-        self._instrument = instrument
+    def __init__(self, instrument: "Instrument") -> None:
+        self.instrument = instrument
         self.events: Events | None = None
-        self._serial_number = serial_number
-        self._uploads: Upload | None = None
-        self.table: dict[str, Command] = {
-            "*idn?": self._identify,
-            "*rst": self._reset,
-            "*cls": self._clear,
-            "*opc?": self._complete,
-            "get": self._get,
-            "set": self._set,
-            "defaults": self._defaults,
-            "save": self._save,
-            "restart": self._restart,
-            "expose": self._expose,
-            "expose?": self._exposing,
-            "cancel": self._cancel,
-            "status": self._status,
-            "log": self._log,
-            "timebase": self._timebase,
-            "upload": self._upload,
-            "probe": self._probe,
-            "trim": self._trim,
-            "mem": self._memory,
-            "help": self._help,
-        }
+        # Of an upload that is under way.
+        self.upload: dict[str, Any] = {}
 
-    def _identify(self, words: list[str]) -> str:
-        _at_most(0, words)
-        return "rasterbench,%s,%s,%s" % (MODEL, self._serial_number, VERSION)
-
-    def _reset(self, words: list[str]) -> str:
-        self._cancel(words)
-        if self._uploads:
-            self._upload(["cancel"])
-        self.events = None
-        self._defaults(words)
-        return ""
-
-    def _clear(self, words: list[str]) -> str:
-        _at_most(0, words)
-        if self.events:
-            self.events.waiting = []
-        return ""
-
-    def _complete(self, words: list[str]) -> str:
-        _at_most(0, words)
-        return "1"
-
-    def _get(self, words: list[str]) -> str:
-        _at_most(1, words)
-        wanted = (find(settings.SETTINGS, words[0]),) if words else settings.SETTINGS
-        values = self._instrument.settings
-        return "OK " + " ".join("%s=%s" % (each.key, each.show(values[each.key])) for each in wanted)
-
-    def _set(self, words: list[str]) -> str:
-        if not words:
-            raise Refused("SET needs at least one KEY=VALUE")
-        changed = settings.changed(self._instrument.settings, words)
-        if changed["pattern"] == "uploaded" and "pattern" in parse_pairs(settings.SETTINGS, words):
-            from rb.picture import picture_file
-
-            picture_file.require()
-        _not_while_exposing()
-        self._instrument.apply(changed)
-        return "OK"
-
-    def _defaults(self, words: list[str]) -> str:
-        _at_most(0, words)
-        _not_while_exposing()
-        values = settings.defaults()
-        values["dac.trim"] = self._instrument.settings["dac.trim"]
-        self._instrument.apply(values)
-        return "OK"
-
-    def _save(self, words: list[str]) -> str:
-        force = words[:1] == ["force"]
-        _at_most(int(force), words)
-        _not_while_exposing()
-        try:
-            return self._store(force)
-        except MemoryError:
-            self._instrument.drop_mode()  # The signal gives way for a moment.
-        try:
-            return self._store(force)
-        finally:
-            self._instrument.restart()
-
-    def _store(self, force: bool) -> str:
-        from rb.control.save_command import save
-
-        return "OK " + save(self._instrument.settings, force)
-
-    def _restart(self, words: list[str]) -> str:
-        _at_most(0, words)
-        _not_while_exposing()
-        self._instrument.restart()
-        return "OK"
-
-    def _expose(self, words: list[str]) -> str:
-        from rb.control.expose_command import expose
-
-        _not_while_exposing()
-        return "OK " + expose(self._instrument, words)
-
-    def _exposing(self, words: list[str]) -> str:
-        _at_most(0, words)
-        return "OK exposing=%s" % ("true" if shutter.busy() else "false")
-
-    def _cancel(self, words: list[str]) -> str:
-        _at_most(0, words)
-        shutter.cancel()
-        return "OK"
-
-    def _status(self, words: list[str]) -> str:
-        _at_most(0, words)
-        return "OK " + status.status(self._instrument)
-
-    def _timebase(self, words: list[str]) -> str:
-        return "OK " + self._instrument.mode.timebase(words)
-
-    def _log(self, words: list[str]) -> str:
-        if self.events is None:
-            from rb.control.events import Events
-
-            self.events = Events(self._instrument)
-        self.events.command(words)
-        return "OK"
-
-    def _upload(self, words: list[str]) -> str:
-        _not_while_exposing()
-        if self._uploads is None:
-            from rb.control.upload_command import Upload
-
-            self._uploads = Upload(self._instrument)
-        reply = self._uploads.command(words)
-        if words[0] in ("end", "cancel"):
-            self._uploads = None
+    def run(self, name: str, words: list[str]) -> "Reply":
+        if name in _NEED_THE_SIGNAL and pio.is_exposing():
+            raise Refused("an exposure is running: wait for it, or CANCEL it")
+        command = COMMANDS[name]
+        if not isinstance(command, str):
+            return command(self, words)
+        reply: Reply = lazy.load_each(command).command(self, name, words)
         return reply
 
-    def _probe(self, words: list[str]) -> str:
-        _not_while_exposing()
-        from rb.control.probe_command import reading
 
-        return "OK " + reading(self._instrument, words)
+def _get(session: Session, words: list[str]) -> str:
+    at_most(1, words)
+    wanted = (find(settings.SETTINGS, words[0]),) if words else settings.SETTINGS
+    values = session.instrument.settings
+    return "OK " + " ".join("%s=%s" % (each.key, each.show(values[each.key])) for each in wanted)
 
-    def _trim(self, words: list[str]) -> str:
-        _not_while_exposing()
-        from rb.control.trim_command import command
 
-        return command(self._instrument, words)
+def _set(session: Session, words: list[str]) -> str:
+    if not words:
+        raise Refused("SET needs at least one KEY=VALUE")
+    changed = settings.changed(session.instrument.settings, words)
+    if changed["pattern"] == "uploaded" and "pattern" in parse_pairs(settings.SETTINGS, words):
+        lazy.load("rb.picture.picture_file").require()
+    session.instrument.want(changed)
+    return "OK"
 
-    def _memory(self, words: list[str]) -> str:
-        _at_most(0, words)
-        gc.collect()
-        return "OK free=%d" % gc.mem_free()  # type: ignore[attr-defined]
 
-    def _help(self, words: list[str]) -> str:
-        _at_most(1, words)
-        if words:
-            from rb.control.meanings import MEANINGS
+def _status(session: Session, words: list[str]) -> str:
+    at_most(0, words)
+    return "OK " + status.status(session.instrument)
 
-            setting = find(settings.SETTINGS, words[0])
-            return "OK %s: %s It takes %s." % (setting.key, MEANINGS[setting.key], setting.allowed)
-        names = " ".join(sorted(self.table)).upper()
-        return "OK commands: %s. GET lists the keys, SET KEY=VALUE changes one, HELP KEY explains it." % names
+
+def _exposing(session: Session, words: list[str]) -> str:
+    at_most(0, words)
+    return "OK exposing=" + ("true" if pio.is_exposing() else "false")
+
+
+def _memory(session: Session, words: list[str]) -> str:
+    at_most(0, words)
+    return "OK free=%d" % pool.free_heap()
+
+
+# A function, or the modules to load, the last of which has the function `command`.
+COMMANDS: "dict[str, Callable[[Session, list[str]], Reply] | str]" = {
+    "get": _get,
+    "set": _set,
+    "status": _status,
+    "expose?": _exposing,
+    "mem": _memory,
+    "save": "control.settings_file",
+    "expose": "hw.machines hw.shutter control.expose_command",
+    "upload": "control.upload_command",
+    "probe": "hw.machines hw.probe control.probe_command",
+    "trim": "control.trim_command",
+}
+for _name in ("*idn?", "*rst", "*cls", "*opc?", "defaults", "restart", "cancel", "log", "timebase", "help"):
+    COMMANDS[_name] = "control.small_commands"

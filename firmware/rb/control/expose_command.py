@@ -8,6 +8,7 @@ from rb.timing import plan
 from rb.values import Integer, parse_pairs
 
 if TYPE_CHECKING:
+    from rb.control.commands import Session
     from rb.modes.instrument import Instrument
 
 _CYCLES = Integer("cycles", 1, 1, 1000, "How many cycles of the erase or moire pattern to expose.")
@@ -29,4 +30,8 @@ def expose(instrument: "Instrument", words: list[str]) -> str:
     fields = given.get("cycles", 1) * plan.cycle_fields(instrument.settings)
     field_s = instrument.mode.field_s()
     shutter.close(*_timing(fields, given.get("lead_ms", 0), field_s, instrument.mode.clock.system_hz))
-    return "fields=%d seconds=%.6g" % (fields, field_s * fields)
+    return "OK fields=%d seconds=%.6g" % (fields, field_s * fields)
+
+
+def command(session: "Session", _: str, words: list[str]) -> str:
+    return expose(session.instrument, words)

@@ -1,6 +1,6 @@
 """The one declaration of the settings. Validation, help and the reference page all come from it."""
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 from rb.picture import patterns
 from rb.timing import plan
 from rb.values import (
@@ -95,7 +95,5 @@ def changed(settings: "Settings", pairs: list[str]) -> "Settings":
         system.check(result)
     _check_corrector(result)
     if result["output"] != "composite" or result["guns"] != "all":
-        from rb.control.output_rules import check
-
-        check(result)
+        lazy.load("rb.control.output_rules").check(result)
     return result

@@ -1,4 +1,4 @@
-"""The saved settings: their file, and reading it at power-up. `save_command` writes it.
+"""The saved settings: their file, reading it at power-up, and the SAVE command.
 
 The file is lines of ASCII: the heading with the format's version, one `key=value` for each setting,
 and the CRC-32 of all that.
@@ -8,12 +8,14 @@ import binascii
 
 from micropython import const
 
-from rb import TYPE_CHECKING
-from rb.control import settings
-from rb.hw.port import NO_LOCK, read_settings
-from rb.values import Refused, parse_pairs
+from rb import TYPE_CHECKING, lazy
+from rb.control import settings, status
+from rb.hw.port import read_settings
+from rb.modes.instrument import why_no_lock
+from rb.values import Refused, at_most, parse_pairs
 
 if TYPE_CHECKING:
+    from rb.control.commands import Session
     from rb.values import Settings
 
 HEADING = b"rasterbench settings "
@@ -21,9 +23,11 @@ VERSION = const(1)
 MOST_BYTES = const(4096)
 _CHECK_BYTES = const(15)
 _ENOENT = const(2)
-
-# What the file held at power-up, or since SAVE: none, ok, partial, newer or damaged.
-state = "none"
+_AT_RISK = {
+    "damaged": "is damaged",
+    "newer": "is from a newer firmware",
+    "partial": "has settings that this firmware does not know",
+}
 
 
 def check_line(body: bytes) -> bytes:
@@ -35,7 +39,7 @@ def _understood(pair: str) -> bool:
         parse_pairs(settings.SETTINGS, [pair])
     except Refused:
         return False
-    return pair != "source=calibration" and not (NO_LOCK and pair == "source=external")
+    return pair != "source=calibration" and not (pair == "source=external" and why_no_lock())
 
 
 def read() -> "tuple[str, Settings]":
@@ -62,6 +66,41 @@ def read() -> "tuple[str, Settings]":
 
 
 def load() -> "Settings":
-    global state
-    state, loaded = read()
+    status.saved, loaded = read()
     return loaded
+
+
+def _encode(values: "Settings") -> bytes:
+    pairs = "".join("%s=%s\n" % (each.key, each.show(values[each.key])) for each in settings.SETTINGS)
+    body = HEADING + ("%d\n%s" % (VERSION, pairs)).encode()
+    return body + check_line(body)
+
+
+def save(values: "Settings", force: bool) -> str:
+    """Returns the pairs of the reply."""
+    state, saved = read()
+    saving = lazy.load("rb.hw.port.saving")
+    if state in _AT_RISK and not force:
+        raise Refused(
+            "the saved file %s: SAVE FORCE (rasterbench save --force) replaces it%s"
+            % (_AT_RISK[state], " and keeps a copy" * saving.KEEPS_COPY)
+        )
+    reply = "saved=ok"
+    if values["source"] == "calibration":
+        # Its picture is bent on purpose, and would pass for a fault at the next power-up.
+        pair = "source=" + saved["source"]
+        values = settings.changed(values, [pair])
+        reply += " " + pair
+    content = _encode(values)
+    if state != "ok" or content != read_settings(MOST_BYTES):
+        kept = saving.replace_settings(content, state)
+        if kept:
+            reply += " kept=" + kept
+    status.saved = "ok"
+    return reply
+
+
+def command(session: "Session", _: str, words: list[str]) -> str:
+    force = words[:1] == ["force"]
+    at_most(int(force), words)
+    return "OK " + save(session.instrument.settings, force)

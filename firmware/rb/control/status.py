@@ -1,11 +1,13 @@
 """The status line."""
 
 from rb import TYPE_CHECKING
-from rb.control import settings_file
-from rb.hw import board, pio, port
+from rb.hw import pio, port
 
 if TYPE_CHECKING:
     from rb.modes.instrument import Instrument
+
+# What the settings file held at power-up, or since SAVE: none, ok, partial, newer or damaged.
+saved = "none"
 
 
 def status(instrument: "Instrument") -> str:
@@ -21,10 +23,10 @@ def status(instrument: "Instrument") -> str:
         losses,
         resets,
         " ".join("%s=%d" % (key, measured.get(key, 0)) for key in counts),
-        settings_file.state,
+        saved,
     )
     if not locked:
         text += " " + instrument.mode.why_unlocked()
-    if board.MISMATCH:
-        text += " board_seems=" + board.MISMATCH
+    if instrument.fault:
+        text += " fault=" + instrument.fault
     return "%s stalls=%d interpreter=%s" % (text, pio.count_stalls(), port.INTERPRETER)

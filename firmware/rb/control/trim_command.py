@@ -3,25 +3,21 @@
 import math
 
 from rb import TYPE_CHECKING, lazy
-from rb.built import VOLTS_PER_CODE
 from rb.colour import BAR_LEVEL, FULL, WHITE, from_bits
 from rb.control import settings
-from rb.hw import arena
-from rb.modes.generator import modulator
-from rb.parts import CIRCUIT
-from rb.picture.palette import FRACTION_BITS
-from rb.timing.standards import IRE_V, STANDARDS
+from rb.parts import CIRCUIT, VOLTS_PER_CODE
 from rb.values import Real, Refused, parse_pairs
 
 if TYPE_CHECKING:
+    from rb.control.commands import Session
     from rb.modes.instrument import Instrument
-    from rb.picture.palette import Modulator
+    from rb.outputs.modulator import Modulator
     from rb.values import Settings
 
 # For a multimeter: csync, and the code that is NTSC's white on the nominal board.
 _HELD = 256 | 196
 _WHITE = Real("white", 0, 1, 1.6, "")
-_ON_THE_PAGE = (("White", "white_ire"), ("Stairs", "stairs_ire"), ("Hue", "hue_degrees"))
+_IRE_V = 1 / 140
 _MOST_METER_SHARE = 0.08
 
 
@@ -33,19 +29,14 @@ def _need_composite(instrument: "Instrument") -> None:
 
 
 def read(instrument: "Instrument") -> tuple[list[float], float]:
-    """As `sense.measure`. It leaves the signal stopped, since the trim needs the mode's heap."""
+    """As `sense.measure`. The signal pauses until the command is over."""
     _need_composite(instrument)
-    instrument.drop_mode()
-    from rb.hw import sense
-
-    return sense.measure()
+    instrument.pause()
+    return lazy.load_each("hw.machines hw.probe hw.sense").measure()  # type: ignore[no-any-return]
 
 
 def _check(volts: list[float], lift_volts: float) -> None:
-    arena.settle()
-    from rb.control.trim_faults import faults
-
-    found = faults(volts, lift_volts, CIRCUIT)
+    found = lazy.load("rb.control.trim_faults").faults(volts, lift_volts, CIRCUIT)
     if found:
         raise Refused("; ".join(sorted(set(found.values()))) + ". Nothing was stored")
 
@@ -77,16 +68,17 @@ def _ramp_steps(volts: list[float], colours: "Modulator") -> list[float]:
         for bit in range(8):
             step += weights[bit] * ((code >> bit & 1) - (last >> bit & 1))
         back, jump, last = max(back, -step), max(jump, step), code
-    return [back / 1e6 / IRE_V, jump / 1e6 / IRE_V]
+    return [back / 1e6 / _IRE_V, jump / 1e6 / _IRE_V]
 
 
 def _errors(volts: list[float], values: "Settings") -> list[float]:
     """Of white, the worst stair and the ramp's steps in IRE, and of the worst bar in degrees and %."""
-    arena.settle()
     values = dict(values)
     values["chroma"] = "exact"
-    colours, standard = modulator(values), STANDARDS[values["standard"]]
-    ticks, blanking = standard.timing.sample_ticks, _level(volts, colours.blank_code)
+    module = lazy.load("rb.outputs.modulator")
+    colours: Modulator = module.modulator(values)
+    standard = colours.standard
+    ticks, blanking = standard.sample_ticks, _level(volts, colours.blank_code)
 
     def samples(codes: bytearray) -> list[float]:
         return [_level(volts, code) - blanking for code in codes]
@@ -95,16 +87,18 @@ def _errors(volts: list[float], values: "Settings") -> list[float]:
         mean = sum(each * tick for each, tick in zip(samples(colours.codes((luma, 0, 0))), ticks)) / sum(
             ticks
         )
-        return (mean - standard.black_v - (standard.white_v - standard.black_v) * luma / FULL) / IRE_V
+        return (mean - standard.black_v - (standard.white_v - standard.black_v) * luma / FULL) / _IRE_V
 
     white = grey_error(WHITE[0])
     stairs = max(abs(grey_error(FULL * step // 10)) for step in range(11))
-    burst = _chroma(colours, samples(colours.burst()))[1] - (135 if standard.timing.v_switch else 180)
+    burst = _chroma(colours, samples(colours.burst()))[1] - (135 if standard.v_switch else 180)
     hue = size = 0.0
     for bits in range(1, 7):
         colour = from_bits(bits, BAR_LEVEL)
         found, degrees = _chroma(colours, samples(colours.codes(colour)))
-        wanted = math.sqrt(colour[1] ** 2 + colour[2] ** 2) * colours.chroma_step / (1 << FRACTION_BITS)
+        wanted = (
+            math.sqrt(colour[1] ** 2 + colour[2] ** 2) * colours.chroma_step / (1 << module.FRACTION_BITS)
+        )
         degrees -= burst + math.atan2(colour[2], colour[1]) * 180 / math.pi
         hue = max(hue, abs((degrees + 180) % 360 - 180))
         size = max(size, abs(found / wanted / VOLTS_PER_CODE - 1) * 100)
@@ -112,7 +106,7 @@ def _errors(volts: list[float], values: "Settings") -> list[float]:
 
 
 def trim(instrument: "Instrument", white_volts: float = 0) -> "tuple[Settings, dict[str, str]]":
-    """The settings to apply, and a report with each error before and after. The signal is left stopped."""
+    """The settings to apply, and a report with each error before and after."""
     volts, lift_volts = read(instrument)
     lazy.forget()
     _check(volts, lift_volts)
@@ -131,38 +125,21 @@ def trim(instrument: "Instrument", white_volts: float = 0) -> "tuple[Settings, d
     names = ("white_ire", "stairs_ire", "ramp_back_ire", "ramp_jump_ire", "hue_degrees", "chroma_percent")
     pairs = zip(_errors(volts, before), _errors(volts, after))
     report = {name: "%.2f,%.2f" % pair for name, pair in zip(names, pairs)}
-    deep = STANDARDS[before["standard"]].timing.high_bits >> 1
+    deep = lazy.load("rb.timing.standards").STANDARDS[before["standard"]].has_deep_sync
     report["sync_mv"] = "%.1f" % (1000 * (volts[8] + deep * volts[9]))
     report["dac.trim"] = word
     return after, report
 
 
-def page(instrument: "Instrument") -> "tuple[Settings, list[str]]":
-    """For the menu: the settings to apply, and the lines to show."""
-    try:
-        after, report = trim(instrument)
-    except Refused as refusal:
-        from rb.picture.caption import wrapped
-
-        return instrument.settings, wrapped(str(refusal))
-    errors = ["%s: %s" % (label, report[key].replace(",", " to ")) for label, key in _ON_THE_PAGE]
-    return after, ["Trimmed. The errors:"] + errors + ["It is not saved yet"]
-
-
-def command(instrument: "Instrument", words: list[str]) -> str:
+def command(session: "Session", _: str, words: list[str]) -> str:
+    instrument = session.instrument
     if words == ["hold"]:
         _need_composite(instrument)
-        from rb.hw import sense
-
         # The machines run on behind the pads, and any change of settings starts them afresh.
         instrument.running = False
-        sense.hold(_HELD)
+        lazy.load_each("hw.machines hw.probe hw.sense").hold(_HELD)
         return "OK"
     white_volts = parse_pairs((_WHITE,), words).get("white", 0)
-    try:
-        after, report = trim(instrument, white_volts)
-        instrument.apply(after)
-    finally:
-        if not instrument.running:
-            instrument.restart()
+    after, report = trim(instrument, white_volts)
+    instrument.want(after)
     return "OK " + " ".join("%s=%s" % (key, report[key]) for key in sorted(report))

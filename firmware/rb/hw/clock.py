@@ -4,13 +4,13 @@ import micropython
 from micropython import const
 
 from rb import TYPE_CHECKING
-from rb.hw import chip, reset
+from rb.hw import CLEAR, SET, chip
 from rb.hw.port import mem32, prepare_clock, sleep_ms
 
 if TYPE_CHECKING:
     from viper import ptr32
 
-    from rb.timing.standards import Clock
+    from rb.timing.raster import Clock
 
 # 2.15.7. Indices are in words.
 _CLK_SYS = chip.CLOCKS_BASE + 0x3C
@@ -21,6 +21,11 @@ _AUX_PLL_SYS = const(0 << 5)
 _AUX_PLL_USB = const(1 << 5)
 _AUX = const(7 << 5)
 
+# 2.14.3
+_RESET = chip.RESETS_BASE
+_DONE = const(8)
+_PLL_SYS = 1 << chip.RESETS_RESET_PLL_SYS_LSB
+
 # 2.18.4
 _CS = const(0)
 _PWR = const(1)
@@ -29,7 +34,7 @@ _PRIM = const(3)
 _DSM_OFF = const(0x04)
 _POSTDIV_OFF = const(0x08)
 
-_running: "Clock | None" = None
+_running: tuple[int, ...] = ()
 
 
 @micropython.viper
@@ -63,10 +68,10 @@ def start(clock: "Clock") -> None:
         mem32[chip.RAISE_VOLTAGE[0]] = chip.RAISE_VOLTAGE[1]
     sleep_ms(1)
     # USB can lose events while the clock is slow, so change it only when needed.
-    if not _running or clock.pll != _running.pll:
+    if clock.pll != _running:
         if not _running:
             prepare_clock()
-        _running = clock
+        _running = clock.pll
         _change(*clock.pll)
 
 
@@ -74,13 +79,16 @@ def stop() -> None:
     """Back to the clock that the interpreter believes in."""
     global _running
     _change(*chip.STOCK_PLL)
-    _running = None
+    _running = ()
 
 
 def _change(reference: int, feedback: int, first: int, second: int) -> None:
     """Not by `machine.freq`. That cannot divide the reference, and from 1.26 it halves the flash's clock."""
     # As in the Pico SDK, the chip runs from USB's PLL meanwhile, so the port stays up.
     _run_from(_CLK_SYS, _AUX_PLL_USB)
-    reset.pulse(reset.PLL_SYS)
+    mem32[_RESET + SET] = _PLL_SYS
+    mem32[_RESET + CLEAR] = _PLL_SYS
+    while not mem32[_RESET + _DONE] & _PLL_SYS:
+        pass
     _tune(chip.PLL_SYS_BASE, reference, feedback, first << 16 | second << 12)
     _run_from(_CLK_SYS, _AUX_PLL_SYS)

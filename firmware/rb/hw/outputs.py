@@ -1,40 +1,33 @@
-"""The clock, the pins and the state machines that drive them."""
+"""Starts the clock, the pins and the state machines that drive them."""
 
 from micropython import const
 
 from rb import TYPE_CHECKING
-from rb.built import PINS
-from rb.hw import board, clock, pio, pwm
+from rb.built import LABELS, PINS
+from rb.hw import board, clock, machines, pwm
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from rb.timing.raster import Clock
 
-    from rb.timing.standards import Clock, Timing
+    # A program, its pins, how many it writes from the first on, its delays, and the word that it rests on.
+    Samples = tuple[str, bytes, int, tuple[int, ...], int]
 
-SAMPLES = pio.Machine(0, 0)
-SYNC = pio.Machine(0, 1)
-TRIGGER = pio.Machine(0, 2)
+SAMPLES = machines.Machine(0, 0)
+SYNC = machines.Machine(0, 1)
+TRIGGER = machines.Machine(0, 2)
 _DAC_BITS = const(8)
 
 
-def _load_samples(timing: "Timing") -> int:
-    for bit in range(_DAC_BITS):
-        SAMPLES.claim(PINS["dac"] + bit)
+def dac_samples(ticks: tuple[int, int, int], blank_code: int) -> "Samples":
+    """For the composite board's DAC, with samples of these lengths."""
     # The last sample also lasts through the `out pc`.
-    first, second, third = timing.sample_ticks
-    delays = (first - 1, second - 1, third - 2)
-    return SAMPLES.load(
-        "samples", 0, pio.AUTOPULL | pio.JOIN_TX, pio.out_pins(PINS["dac"], _DAC_BITS), delays
-    )
+    delays = ticks[0] - 1, ticks[1] - 1, ticks[2] - 2
+    rest_word = LABELS["samples"]["rest"] << 24 | blank_code * 0x010101
+    return "samples", bytes(range(PINS["dac"], PINS["dac"] + _DAC_BITS)), _DAC_BITS, delays, rest_word
 
 
 def start(
-    ticks: "Clock",
-    timing: "Timing",
-    rest_word: int,
-    sync_pins: int,
-    first_pin: int = PINS["csync"],
-    load_samples: "Callable[[Timing], int]" = _load_samples,
+    ticks: "Clock", high_bits: int, samples: "Samples", sync_pins: int, first_pin: int = PINS["csync"]
 ) -> int:
     """Leaves the DAC at rest and SYNC ready. Returns the next free address of PIO 0.
 
@@ -46,20 +39,28 @@ def start(
     # With the gate high, the full board passes the Pico's own signal.
     for name in ("csync", "gate"):
         SYNC.claim(PINS[name], 1)
-    SYNC.claim(PINS["csync_trim"], timing.high_bits >> 1)
+    SYNC.claim(PINS["csync_trim"], high_bits >> 1)
     for name in ("hdrive", "clamp", "vtrig", "shutter"):
         SYNC.claim(PINS[name])
 
-    free = load_samples(timing)
-    free = SYNC.load("sync", free, pio.AUTOPULL, pio.out_pins(first_pin, sync_pins))
-    pio.divide((SAMPLES, SYNC), ticks.divider)
+    name, pins, written, delays, rest_word = samples
+    for pin in pins:
+        SAMPLES.claim(pin)
+    free = SAMPLES.load(
+        name, 0, machines.AUTOPULL | machines.JOIN_TX, machines.out_pins(pins[0], written), delays
+    )
+    free = SYNC.load("sync", free, machines.AUTOPULL, machines.out_pins(first_pin, sync_pins))
+    machines.divide((SAMPLES, SYNC), ticks.divider)
     SAMPLES.put(rest_word)
     SAMPLES.enable()
     pwm.start(pwm.REST_PERIOD)
+    if written > len(pins):
+        # Where two machines write a pin in one clock, the higher wins (3.5.6.1). Their ticks coincide.
+        SYNC.keep_writing()
     return free
 
 
 def start_trigger(origin: int, ticks: "Clock") -> None:
-    TRIGGER.load("trigger", origin, pio.AUTOPULL, pio.side_set_pin(PINS["vtrig"]))
-    pio.divide((SAMPLES, SYNC, TRIGGER), ticks.divider)
+    TRIGGER.load("trigger", origin, machines.AUTOPULL, machines.side_set_pin(PINS["vtrig"]))
+    machines.divide((SAMPLES, SYNC, TRIGGER), ticks.divider)
     TRIGGER.enable()

@@ -37,10 +37,10 @@ def listen(pin: int) -> None:
     mem32[_GPIO0_PAD + 4 * pin] = _INPUT_ENABLE | _PULL_UP | _SCHMITT
 
 
-def reads_high(pin: int) -> bool | None:
-    """Against its pull-up, and then it is as before. None if another program has the pin."""
+def reads_high(pin: int) -> bool:
+    """Against its pull-up, and then it is as before. False if another program has the pin."""
     if mem32[control(pin)] != _NO_FUNCTION:
-        return None
+        return False
     pad = mem32[_GPIO0_PAD + 4 * pin]
     listen(pin)
     sleep_ms(1)

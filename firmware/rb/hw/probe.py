@@ -2,11 +2,10 @@
 
 from micropython import const
 
-from rb.hw import dma, pio
-from rb.hw.memory import Buffer
-from rb.hw.port import mem32, sleep_ms, ticks_diff, ticks_us
+from rb.hw import dma, machines
+from rb.hw.port import addressof, mem32, sleep_ms, ticks_diff, ticks_us
 
-_MACHINE = pio.Machine(1, 1)
+_MACHINE = machines.Machine(1, 1)
 _CHANNEL = const(6)
 _MOST_PULSES = const(512)
 # Every count stays a small integer.
@@ -19,7 +18,9 @@ _PUSH = const(0x8020)
 
 
 def _load(name: str, pin: int = 0) -> None:
-    _MACHINE.load(name, pio.last_origin(name), pio.autopush(32), pio.in_pins(pin), jump_pin=pin)
+    _MACHINE.load(
+        name, machines.last_origin(name), machines.autopush(32), machines.in_pins(pin), jump_pin=pin
+    )
     _MACHINE.preset(_FULL_COUNT, 0)
 
 
@@ -31,10 +32,11 @@ def _fetch(move: int) -> int:
 
 def pulse_ends(pin: int, high: bool, for_ms: int) -> memoryview:
     """A word for each pulse that ended. From one word to the next, they fall by half that pulse's clocks."""
-    ends = Buffer(4 * _MOST_PULSES)
+    # From the heap, which is safe because DMA has stopped again before this returns.
+    ends = bytearray(4 * _MOST_PULSES)
     _load("high_time" if high else "low_time", pin)
     dma.prepare(
-        _CHANNEL, ends.address, _MOST_PULSES, dma.control(_CHANNEL, dma.STEP_WRITE, _MACHINE.rx_request)
+        _CHANNEL, addressof(ends), _MOST_PULSES, dma.control(_CHANNEL, dma.STEP_WRITE, _MACHINE.rx_request)
     )
     try:
         dma.start(_CHANNEL, _MACHINE.rx_fifo)
@@ -44,7 +46,7 @@ def pulse_ends(pin: int, high: bool, for_ms: int) -> memoryview:
         pulses = _MOST_PULSES - mem32[dma.register(_CHANNEL, dma.TRANS_COUNT)]
     finally:
         dma.stop(_CHANNEL)
-    return ends.view[: 4 * pulses]
+    return memoryview(ends)[: 4 * pulses]
 
 
 def count_clocks(for_ms: int) -> tuple[int, int, int]:

@@ -3,17 +3,17 @@
 from micropython import const
 
 from rb.built import PINS
-from rb.hw import chip, pins
+from rb.hw import pins
+from rb.hw.halt import PWM_SLICES
 from rb.hw.port import mem32
 
 # 4.5.3
-_SLICE = chip.PWM_BASE + 0x14 * (PINS["voffset"] >> 1 & 7)
+_SLICE, _SPARE_SLICE = PWM_SLICES
 _CSR = _SLICE
 _DIV = _SLICE + 0x04
 _CTR = _SLICE + 0x08
 # CC and then TOP. Both take effect at the next wrap.
 LEVEL_AND_TOP = _SLICE + 0x0C
-_SPARE_SLICE = chip.PWM_BASE
 CLOCK_COUNT = _SPARE_SLICE + 0x08
 _UNDIVIDED = const(1 << 4)
 _BOTH_OUTPUTS = const(0x10001)
@@ -53,8 +53,3 @@ def start_clock_count() -> None:
     mem32[_SPARE_SLICE + _DIV - _SLICE] = _UNDIVIDED
     mem32[_SPARE_SLICE + LEVEL_AND_TOP + 4 - _SLICE] = 0xFFFF
     mem32[_SPARE_SLICE] = 1
-
-
-def stop() -> None:
-    mem32[_CSR] = 0
-    mem32[_SPARE_SLICE] = 0

@@ -10,7 +10,7 @@ from rb.systems import countdown
 if TYPE_CHECKING:
     from viper import ptr32
 
-    from rb.hw.memory import Words
+    from rb.hw.pool import Words
 
 WORDS = const(13)
 LINE_TIME = const(0)  # DMA writes it

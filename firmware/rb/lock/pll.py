@@ -9,7 +9,7 @@ from rb.systems import jitter
 if TYPE_CHECKING:
     from viper import ptr16, ptr32
 
-    from rb.hw.memory import Words
+    from rb.hw.pool import Words
 
 WORDS = const(26)
 # Phase, period and acceleration are clocks with 16 fraction bits.

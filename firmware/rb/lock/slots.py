@@ -8,7 +8,7 @@ from rb import TYPE_CHECKING
 if TYPE_CHECKING:
     from viper import ptr32
 
-    from rb.hw.memory import Words
+    from rb.hw.pool import Words
 
 WORDS = const(24)
 SLOTS = const(730)  # two of the longest fields

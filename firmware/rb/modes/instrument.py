@@ -1,39 +1,61 @@
 """Keeps one mode running, as the settings choose."""
 
-import gc
+from micropython import const
 
 from rb import TYPE_CHECKING, lazy
-from rb.built import HAS_SMALL_HEAP
-from rb.hw import arena, halt
-from rb.hw.arena import ARENA, WHOLE
-from rb.hw.port import NO_LOCK, held
-from rb.modes.generator import Generator, modulator
-from rb.timing.standards import STANDARDS
+from rb.hw import halt, pool
+from rb.hw.port import NO_LOCK
 from rb.values import Refused
 
 if TYPE_CHECKING:
-    from rb.modes.calibration import Calibration
-    from rb.modes.processor import Processor
+    from collections.abc import Callable
+
+    from rb.modes.internal import Internal
     from rb.picture.caption import Caption
     from rb.values import Settings
 
+# Each mode's module, after the largest that it imports.
+_MODULES = {
+    "internal": "hw.script picture.canvas outputs.segments outputs.output modes.generator",
+    "external": "lock.slots systems.countdown lock.templates hw.capture lock.line modes.processor",
+    "calibration": "hw.script hw.outputs modes.calibration",
+}
+# The other modes fit in the smallest pool.
+PROCESSOR_BYTES = const(72_800)
+
+
+def why_no_lock() -> str:
+    """Why `source=external` cannot work, or nothing if it can."""
+    if not NO_LOCK and pool.SIZE < PROCESSOR_BYTES:
+        return "it needs %d bytes of memory, and other code has left %d" % (PROCESSOR_BYTES, pool.SIZE)
+    return NO_LOCK
+
 
 class Instrument:
-    def __init__(self, settings: "Settings") -> None:
-        self.settings = settings
-        self.caption: Caption | None = None
-        self.shown = self._to_show()
-        self.running = False
-        # `restart` makes it.
-        self.mode: Generator | Processor | Calibration = None  # type: ignore[assignment]
+    """`settings` and `caption` are what is wanted. Only `show` brings the signal into line with them."""
 
-    def _to_show(self) -> "Settings":
-        """What the mode is given. A page of the menu takes the place of any source."""
-        shown = dict(self.settings)
-        shown["caption"] = self.caption
-        if self.caption and self.caption.is_page:
-            shown["source"], shown["pattern"] = "internal", "black"
-        return shown
+    def __init__(self, settings: "Settings", defaults: "Callable[[], Settings]") -> None:
+        self.settings = self._last_good = settings
+        self._defaults = defaults
+        self.caption: Caption | None = None
+        # What the mode was given.
+        self.shown: Settings = {}
+        self.mode: Internal = None  # type: ignore[assignment]
+        self.running = self._redraws = False
+        self.is_due = True
+        # The kind of the latest error that nobody foresaw.
+        self.fault = ""
+        self._failures = 0
+
+    def want(self, settings: "Settings", caption: "Caption | None" = None, redraw: bool = False) -> None:
+        if settings["source"] == "external" and why_no_lock():
+            raise Refused("source=external cannot work here: " + why_no_lock())
+        self.settings, self.caption, self.is_due = settings, caption, True
+        self._redraws = self._redraws or redraw
+
+    def want_restart(self) -> None:
+        """The signal is to start afresh, with a vertical interval."""
+        self.running, self.is_due = False, True
 
     def stop(self) -> None:
         self.running = False
@@ -41,65 +63,56 @@ class Instrument:
         if self.mode:
             self.mode.stop()
 
-    def drop_mode(self) -> None:
-        """Stops, and frees the mode's heap. `restart` or `apply` must follow."""
+    def pause(self, keeps_code: bool = False) -> None:
+        """Stops until the next `show`, and frees the mode's memory meanwhile."""
+        self.is_due = True
         self.stop()
-        if self.mode:
-            WHOLE.clear(0, min([len(WHOLE.view)] + [place[0] for place in held.values()]))
         self.mode = None  # type: ignore[assignment]
-        lazy.forget()
-        gc.collect()
+        pool.give_back()
+        if not keeps_code:
+            lazy.forget(lazy.MODE)
 
-    def restart(self) -> None:
-        """Starts the signal afresh, with a vertical interval."""
-        self.drop_mode()
-        self.shown = shown = self._to_show()
-        if HAS_SMALL_HEAP:
-            arena.keep_hole(shown["source"] != "external")
-        if shown["source"] == "external":
-            # Loaded on first use, which keeps the start quick.
-            # Its 12 kB of code go first, before smaller modules break up the largest hole.
-            from rb.lock import line  # noqa: F401
-            from rb.modes.processor import Processor
+    def show(self) -> None:
+        """Returns once what is wanted is on the screen."""
+        if not self.is_due:
+            return
+        # A page of the menu is part of the job that asked for it, whose code the next press needs.
+        is_page = self.caption and self.caption.is_page
+        lazy.start(lazy.MENU if is_page else "show")
+        old, new = self.shown, dict(self.settings)
+        new["caption"] = self.caption
+        if is_page:
+            new["source"], new["pattern"] = "internal", "black"
+        differ = {key for key in new if key not in old or new[key] != old[key]}
+        if self._redraws:
+            differ.add("pattern")
+        # If anything goes wrong from here on, the signal starts afresh.
+        was_running, self.running, self.shown = self.running, False, new
+        if not was_running or _needs_restart(old, new, differ):
+            self.pause(not differ & {"source", "output"})
+            self.mode = lazy.load_each(_MODULES[new["source"]], lazy.MODE).Mode(new)
+            self.mode.start()
+        elif differ:
+            self.mode.apply(new, differ)
+        # Behind a page, the settings have not been tried, and may be waiting to be confirmed.
+        self._last_good, self._failures = self._last_good if is_page else self.settings, 0
+        self.running, self.is_due, self._redraws = True, False, False
 
-            self.mode = Processor(WHOLE, shown)
-        elif shown["source"] == "calibration":
-            from rb.modes.calibration import Calibration
+    def recover(self, error: Exception) -> None:
+        """Goes back to the last settings that worked, then to the defaults, and at worst stays stopped."""
+        self.fault = type(error).__name__
+        if self.is_due or self.caption:
+            self._failures += 1
+            self.settings = self._last_good if self._failures < 3 else self._defaults()
+            if self._failures == 3:
+                # These belong to the board, and not to the picture.
+                self.settings.update({key: self._last_good[key] for key in ("output", "dac.trim")})
+            self.caption, self.is_due = None, self._failures < 5
 
-            self.mode = Calibration(ARENA, shown)
-        elif shown["output"] != "composite":
-            from rb.modes.rgb_generator import RgbGenerator
 
-            self.mode = RgbGenerator(ARENA, shown)
-        else:
-            self.mode = Generator(ARENA, shown)
-        self.mode.start(shown, modulator(shown).blank_code)
-        self.running = True
-
-    def apply(self, settings: "Settings", caption: "Caption | None" = None, redraw: bool = False) -> None:
-        """Returns once the new settings are on the screen."""
-        if NO_LOCK and settings["source"] == "external":
-            raise Refused("source=external cannot work here: " + NO_LOCK)
-        before, old = self.settings, self.shown
-        self.settings, self.caption = settings, caption
-        self.shown = new = self._to_show()
-        differ = {key for key in new if new[key] != old[key] or (redraw and key == "pattern")}
-        timings = [STANDARDS[each["standard"]].timing_name for each in (new, old)]
-        try:
-            # Each mode takes its blanking code as it starts.
-            afresh = differ & {"source", "scan", "output", "dac.trim"}
-            if not self.running or afresh or timings[0] != timings[1]:
-                self.restart()
-            elif differ:
-                self.mode.apply(new, differ)
-        except MemoryError:
-            self._restart_or_go_back(before)
-
-    def _restart_or_go_back(self, before: "Settings") -> None:
-        """A restart needs less memory than a change, which holds the old picture and the new."""
-        try:
-            self.restart()
-        except MemoryError:
-            self.settings, self.caption = before, None
-            self.restart()
-            raise Refused("the Pico has too little free memory for these settings: try again")
+def _needs_restart(old: "Settings", new: "Settings", differ: set[str]) -> bool:
+    # Each mode takes its blanking code as it starts.
+    return bool(differ & {"source", "scan", "output", "dac.trim"}) or (
+        "standard" in differ
+        and not lazy.load("rb.timing.standards").differ_only_in_levels(old["standard"], new["standard"])
+    )

@@ -1,33 +1,24 @@
 """The mode `source=external`: sets the line interrupt's stages up, and reports on them."""
 
-import binascii
-
 from micropython import const
 
-from rb import TYPE_CHECKING
-from rb.built import INPUT_DELAY_S
-from rb.hw import capture, dma, outputs, pwm, script
-from rb.hw.arena import WHOLE
-from rb.hw.memory import Buffer, Words
+from rb import TYPE_CHECKING, lazy
+from rb.hw import capture, dma, outputs, pool, pwm, script
 from rb.hw.port import sleep_ms
 from rb.hw.port.interrupt import Interrupt
 from rb.lock import diagnosis, line, pll, separator, slots, templates, timebase
-from rb.picture.segments import rest_word
 from rb.systems import countdown, jitter
 from rb.timing import plan
-from rb.timing.standards import LOCK_CLOCK, STANDARDS
 from rb.values import Integer, Refused, parse_pairs
 
 if TYPE_CHECKING:
+    from rb.timing.raster import Clock
     from rb.values import Settings
 
-LOCK_HZ = LOCK_CLOCK.system_hz
 _FROM = Integer("from", 0, 0, 1 << 29, "The number of the first line wanted.")
 _STAGES = (line, separator, pll, countdown, slots, jitter)
-_TEMPLATES_OFFSET = slots.SLOTS * (slots.BLOCK_BYTES + slots.DATA_BYTES)
-_PLAIN_OFFSET = _TEMPLATES_OFFSET + templates.SET_BYTES
-_LOG_OFFSET = _PLAIN_OFFSET + templates.PLAIN_BYTES
-_LOG_LINES = 8192 if len(WHOLE.view) >= _LOG_OFFSET + 2 * 8192 else 2048
+# The longer log takes 16 kB, beside the 68 kB that the rest needs.
+_LOG_LINES = 8192 if pool.SIZE >= 86_000 else 2048
 _RING_BYTES = const(256)
 _STATUS_LINES = const(1050)
 _TIMEBASE_LINES = min(1024, _LOG_LINES // 4)
@@ -35,40 +26,42 @@ _SETTLING_LINES = const(64)
 _A_FIELD_MS = const(21)
 
 
-class Processor:
-    """The frame buffer is idle in this mode, so the slots, templates and log take its place."""
+class Mode:
+    """It has the interface of `rb.modes.internal.Internal`."""
 
-    def __init__(self, arena: Buffer, settings: "Settings") -> None:
-        self._arena = arena
-        self._timing = STANDARDS[settings["standard"]].timing
-        self._free_length = round(self._timing.line_ticks / self._timing.tick_hz * LOCK_HZ)
-        self._free_half_lines = self._timing.field_half_lines(settings["scan"] == "interlaced")
-        self._memory = Buffer(_RING_BYTES + 4 + 4 * sum(stage.WORDS for stage in _STAGES), align=_RING_BYTES)
-        states = []
-        address = self._memory.address + _RING_BYTES + 4
-        for stage in _STAGES:
-            states.append(Words(address))
-            address += 4 * stage.WORDS
+    def __init__(self, settings: "Settings") -> None:
+        self._settings, standards = settings, lazy.load_each("timing.standards")
+        raster = self._raster = standards.raster_of(settings["standard"])
+        self.clock: Clock = standards.LOCK_CLOCK
+        self._free_length: int = round(raster.line_ticks / raster.tick_hz * self.clock.system_hz)
+        self._free_half_lines: int = raster.field_half_lines(settings["scan"] == "interlaced")
+        # The times of the input's edges, and a word that DMA may spoil.
+        self._ring = pool.take(_RING_BYTES + 4, _RING_BYTES, True)
+        states = [pool.Words(pool.take(4 * stage.WORDS, 4, True).address) for stage in _STAGES]
         self._line, self._separator, self._pll, self._countdown, self._slots, self._jitter = states
+        self._blocks = pool.take(slots.SLOTS * (slots.BLOCK_BYTES + slots.DATA_BYTES), 16, True).address
+        self._templates, self._plain = pool.take(templates.SET_BYTES), pool.take(templates.PLAIN_BYTES)
+        self._log = pool.take(2 * _LOG_LINES, 4, True)
         self._interrupt = Interrupt()
-        self.clock = LOCK_CLOCK
 
-    def start(self, settings: "Settings", blank_code: int) -> None:
-        timing, ring, blocks = self._timing, self._memory.address, self._arena.address
-        delay = capture.FILTER_CLOCKS + round(INPUT_DELAY_S * LOCK_HZ)
+    def start(self) -> None:
+        raster, ring, blocks, hz = self._raster, self._ring.address, self._blocks, self.clock.system_hz
+        delay = capture.FILTER_CLOCKS + round(lazy.load("rb.parts").INPUT_DELAY_S * hz)
         separator.start(self._separator, ring, capture.INVERTER)
-        pll.start(self._pll, self._free_length, delay, self._arena.address + _LOG_OFFSET, _LOG_LINES)
-        countdown.start(self._countdown, self._free_half_lines, timing.pulses_a_group)
+        pll.start(self._pll, self._free_length, delay, self._log.address, _LOG_LINES)
+        countdown.start(self._countdown, self._free_half_lines, raster.pulses_a_group)
         feed_ctrl = script.feed_ctrl(outputs.SYNC.tx_request)
         slots.start(self._slots, blocks, outputs.SYNC.tx_fifo, feed_ctrl, script.JUMP, pwm.LEVEL_AND_TOP)
-        slots.shape(self._slots, timing.high_bits, round(timing.sync_ticks / timing.tick_hz * LOCK_HZ))
+        slots.shape(self._slots, raster.high_bits, round(raster.sync_ticks / raster.tick_hz * hz))
         registers = pwm.CLOCK_COUNT, capture.EDGE_POINTER, script.NEXT_BLOCK, capture.LINE_FLAGS
         line.start(self._line, registers, (self._separator, self._pll, self._countdown, self._slots))
-        templates.build(self._arena, _PLAIN_OFFSET, timing, settings, plain=True)
-        self._configure(settings, set(settings))
+        templates.build(self._plain, raster, self._settings, plain=True)
+        self._configure(self._settings, set(self._settings))
         self._fill_free_running()
 
-        free = outputs.start(LOCK_CLOCK, timing, rest_word(blank_code), slots.PINS)
+        colours = lazy.load("rb.outputs.modulator").modulator(self._settings)
+        samples = outputs.dac_samples(colours.standard.sample_ticks, colours.blank_code)
+        free = outputs.start(self.clock, raster.high_bits, samples, slots.PINS)
         dma.outrank_cpu()
         capture.start(free, ring, self._line.address + 4 * line.LINE_TIME, ring + _RING_BYTES)
         self._interrupt.start(line.on_line, self._line.address)
@@ -78,7 +71,7 @@ class Processor:
     def stop(self) -> None:
         self._interrupt.stop()
 
-    def vacate(self, start: int) -> bool:
+    def vacate(self) -> bool:
         return False
 
     def _fill_free_running(self) -> None:
@@ -86,7 +79,7 @@ class Processor:
         idle = self._free_length << 9 | 256
         for _ in range(slots.SLOTS):
             slots.write(self._slots.address, idle, 0, 100)
-        self._slots[slots.NEXT_BLOCK] = self._arena.address
+        self._slots[slots.NEXT_BLOCK] = self._blocks
         for _ in range(self._free_half_lines + 1):
             interval = countdown.count(self._countdown.address, -1, 0)
             slots.write(self._slots.address, idle, interval, self._countdown[countdown.NEXT_TRIGGER])
@@ -97,17 +90,17 @@ class Processor:
 
     def _configure(self, settings: "Settings", differ: set[str]) -> None:
         if "vertical" in differ:
-            countdown.choose(self._countdown, settings["vertical"], self._timing.lines_a_frame)
+            countdown.choose(self._countdown, settings["vertical"], self._raster.lines_a_frame)
             separator.hurry(self._separator, settings["vertical"] == "direct")
-        jitter.tune(self._jitter, settings, self._free_length / LOCK_HZ)
+        jitter.tune(self._jitter, settings, self._free_length / self.clock.system_hz)
         pll.use_corrector(self._pll, self._jitter.address if settings["jitter.enabled"] else 0)
         if any(key in differ for key in plan.KEYS):
             # Unmoved fields stand in while the templates are written again.
-            slots.use_templates(self._slots, self._arena.address + _PLAIN_OFFSET, 2, False)
+            slots.use_templates(self._slots, self._plain.address, 2, False)
             sleep_ms(1)
-            fields, moved = templates.build(self._arena, _TEMPLATES_OFFSET, self._timing, settings)
+            fields, moved = templates.build(self._templates, self._raster, settings)
             countdown.leave_room(self._countdown, moved)
-            slots.use_templates(self._slots, self._arena.address + _TEMPLATES_OFFSET, fields, moved)
+            slots.use_templates(self._slots, self._templates.address, fields, moved)
 
     def _recent(self) -> tuple[int, int, int]:
         """The first of the source's last lines in the log, their number, and their clocks."""
@@ -119,7 +112,7 @@ class Processor:
         return (
             first,
             lines,
-            timebase.total_clocks(self._arena.address + _LOG_OFFSET, _LOG_LINES - 1, first, lines),
+            timebase.total_clocks(self._log.address, _LOG_LINES - 1, first, lines),
         )
 
     def _half_lines(self) -> float:
@@ -127,7 +120,7 @@ class Processor:
 
     def field_s(self) -> float:
         _, lines, clocks = self._recent()
-        return clocks / lines * self._half_lines() / 2 / LOCK_HZ
+        return clocks / lines * self._half_lines() / 2 / self.clock.system_hz
 
     def state(self) -> tuple[bool, float, bool, int, int]:
         """Lock, lines a field, interlace, losses and resets: quick to read, and each change is an event."""
@@ -137,24 +130,22 @@ class Processor:
         return locked, (last + before) / 4, bool(last & before & 1), losses, countdown.resets(self._countdown)
 
     def why_unlocked(self) -> str:
-        ring, lines = self._memory.view[:_RING_BYTES], countdown.seen_lines(self._countdown)
-        return diagnosis.diagnose(ring, LOCK_HZ, pll.locked(self._pll), lines)
+        ring, lines = self._ring.view[:_RING_BYTES], countdown.seen_lines(self._countdown)
+        return diagnosis.diagnose(ring, self.clock.system_hz, pll.locked(self._pll), lines)
 
     def measurements(self) -> dict[str, float]:
         first, lines, clocks = self._recent()
-        span = timebase.error_span_clocks(
-            self._arena.address + _LOG_OFFSET, _LOG_LINES - 1, first, lines, clocks
-        )
+        span = timebase.error_span_clocks(self._log.address, _LOG_LINES - 1, first, lines, clocks)
         return {
-            "line_hz": LOCK_HZ / clocks * lines,
-            "jitter_ns": round(span * 1e9 / LOCK_HZ) if lines > 1 else 0,
+            "line_hz": self.clock.system_hz / clocks * lines,
+            "jitter_ns": round(span * 1e9 / self.clock.system_hz) if lines > 1 else 0,
             "false_pulses": separator.false_pulses(self._separator),
             "missed_pulses": pll.counts(self._pll)[0],
             "limited": jitter.limited(self._jitter),
             "late": line.late_lines(self._line),
         }
 
-    def timebase(self, words: list[str]) -> str:
+    def timebase(self, words: list[str]) -> tuple[str, memoryview]:
         """The source's line lengths from the given line on. With none, or one that is gone, the newest."""
         first = parse_pairs((_FROM,), words).get("from")
         if not pll.locked(self._pll):
@@ -164,6 +155,5 @@ class Processor:
             first = max(logged - _TIMEBASE_LINES, min(_SETTLING_LINES, logged))
         index = first % _LOG_LINES
         lines = min(logged - first, _TIMEBASE_LINES, _LOG_LINES - index)
-        start = _LOG_OFFSET + 2 * index
-        data = binascii.b2a_base64(self._arena.view[start : start + 2 * lines]).strip().decode()
-        return "clock_hz=%d first=%d next=%d data=%s" % (LOCK_HZ, first, first + lines, data or "-")
+        text = "clock_hz=%d first=%d next=%d" % (self.clock.system_hz, first, first + lines)
+        return text, self._log.view[2 * index : 2 * (index + lines)]

@@ -1,4 +1,4 @@
-"""What the generator shows: patterns, drawn on a canvas with a palette, and laid out for DMA.
+"""What the generator shows: patterns, captions and stored images, drawn on a raster in colours.
 
-Imports `hw` and below, and never `lock`.
+Nothing here knows a subcarrier or a DAC. Imports `hw` and below, and never `lock`.
 """

@@ -1,36 +1,51 @@
-"""The frame buffer: rows of one byte a pixel, which any number of lines may share."""
+"""A picture being drawn: rows of one pen a pixel, which any number of lines may share.
+
+A pen is a number from 0 to 255 that stands for a colour.
+"""
 
 from array import array
 
 import micropython
+from micropython import const
 
 from rb import TYPE_CHECKING
+from rb.colour import primary, rgb
+from rb.hw.port import fill
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Protocol
 
-    from viper import ptr8, ptr16
+    from viper import ptr16
 
     from rb.colour import Colour
-    from rb.picture.palette import Palette
-    from rb.timing.standards import Standard, Timing
+    from rb.timing.raster import Raster
     from rb.values import Settings
 
     # ("pen" or "row", from which, to which)
     Copy = tuple[str, int, int]
 
+    class Inks(Protocol):
+        """What a canvas needs of an output."""
 
-def row_bytes(timing: "Timing") -> int:
-    return (timing.width + 3) & ~3
+        span_v: float  # from black to white
+        reaches_below_black: bool
+
+        def store(self, pen: int, colour: Colour) -> None: ...
+        def nearest(self, colour: Colour) -> Colour:
+            """Of the colours that it can show."""
+
+        def keep_in_order(self) -> None:
+            """From now on, a lighter grey must never come out darker."""
 
 
-@micropython.viper
-def paint(row: ptr8, left: int, right: int, value: int) -> int:
-    """Nothing checks the bounds."""
-    while left < right:
-        row[left] = value
-        left += 1
-    return 0  # viper has no `-> None`
+PENS = const(256)
+# Gives a row's pixels a pen, from `left` to just before `right`. Nothing checks the bounds.
+paint = fill
+
+
+def row_bytes(raster: "Raster") -> int:
+    return (raster.width + 3) & ~3
 
 
 @micropython.viper
@@ -38,83 +53,109 @@ def _show_row(line_rows: ptr16, top: int, bottom: int, row: int) -> int:
     while top < bottom:
         line_rows[top] = row
         top += 1
-    return 0
+    return 0  # viper has no `-> None`
 
 
 def row_numbers(count: int = 0) -> "array[int]":
     return array("H", bytes(2 * count))
 
 
-def has_room_for_both_fields(timing: "Timing", settings: "Settings", rows: int) -> bool:
-    return bool(settings["scan"] == "interlaced" and rows >= 2 * timing.height)
-
-
 class Canvas:
-    """A picture being drawn, in the rows that the picture on the screen leaves free.
-
-    When those run out, `evict` must take that picture off the screen.
-    """
+    """It takes the rows that are 0 in `shown_rows` first. After those, `evict` must free the others."""
 
     def __init__(
         self,
-        standard: "Standard",
-        palette: "Palette",
+        raster: "Raster",
+        inks: "Inks",
         frame: memoryview,
-        shown_rows: "array[int]",
+        shown_rows: bytearray,
         evict: "Callable[[], None]",
         settings: "Settings",
+        most_fields: int = 1,
     ) -> None:
-        self.standard = standard
-        self.settings = settings
-        self.width = standard.timing.width
-        self.height = standard.timing.height
-        self.palette = palette
-        self.pen: Callable[[Colour], int] = palette.pen
-        # What the setting `guns` leaves of a colour. `pen` allows for it, and a pen of a pattern's own must.
-        self.seen: Callable[[Colour], Colour] = lambda colour: colour
-        # If not, even pixels always play a pen's first three samples, and odd pixels its last three.
-        self.follows_subcarrier = True
+        self.raster, self.inks, self.settings = raster, inks, settings
+        self.width, self.height = raster.width, raster.height
+        self._guns = settings["guns"]
         self.wheels: list[tuple[int, Callable[[int], list[Copy]], bool]] = []
-        # For each of a line's four phases, the codes of a whole burst, to replace the usual one.
-        self.bursts: list[bytes] = []
         self.cell: tuple[int, int] | None = None  # of the grid, once a pattern has worked it out
-        self.rows = row_numbers()
         self.line_rows = row_numbers(self.height)
-        self.fields = 1
-        self.frame = frame
-        self.stride = row_bytes(standard.timing)
+        self.fields, self._most_fields = 1, most_fields
+        self.frame, self.stride = frame, row_bytes(raster)
         self.most_rows = len(frame) // self.stride
-        shown = bytearray(self.most_rows)
-        for row in shown_rows:
-            if row < self.most_rows:
-                shown[row] = 1
-        # The lowest rows go first, since a stored picture may be held in the highest.
-        downwards = range(self.most_rows - 1, -1, -1)
-        self._spare = [row for row in downwards if not shown[row]]
-        self._shown_rows = [row for row in downwards if shown[row]]
+        # A byte for each row, which is 1 if this picture uses it; and the same for either picture.
+        self.taken = bytearray(self.most_rows)
+        self._busy = (shown_rows or self.taken)[: self.most_rows]
         self._evict = evict
+        # For each pen, the key of its colour, or -1 if no colour shares it. One more ends a search.
+        self._keys, self._pens = [-1] * (PENS + 1), 0
+
+    def seen(self, colour: "Colour") -> "Colour":
+        """What `guns` leaves of it. A caption is not affected, so the menu shows whichever gun is dead."""
+        guns = self._guns
+        if guns == "all":
+            return colour
+        red, green, blue = primary(colour, 0), primary(colour, 1), primary(colour, 2)
+        if guns == "blue-only":
+            return blue, 0, 0
+        return rgb(red * ("red" in guns), green * ("green" in guns), blue * ("blue" in guns))
+
+    def new_pen(self) -> int:
+        """One that no colour shares, and that has none yet."""
+        if self._pens == PENS:
+            raise ValueError("a picture has at most 256 colours")
+        self._keys[self._pens] = -1
+        self._pens += 1
+        return self._pens - 1
+
+    def own_pen(self, colour: "Colour") -> int:
+        """One that no colour shares, so that a wheel may repaint it."""
+        pen = self.new_pen()
+        self.inks.store(pen, self.seen(colour))
+        return pen
+
+    def true_pen(self, colour: "Colour") -> int:
+        """For that very colour, whatever `guns` and the output would make of it."""
+        # A small integer takes no heap. Its steps are 0.16 % of white.
+        key = (colour[0] >> 4 & 1023) << 20 | (colour[1] >> 4 & 1023) << 10 | colour[2] >> 4 & 1023
+        self._keys[self._pens] = key
+        pen = self._keys.index(key)
+        if pen == self._pens:
+            self._keys[self.new_pen()] = key
+            self.inks.store(pen, colour)
+        return pen
+
+    def pen(self, colour: "Colour") -> int:
+        return self.true_pen(self.inks.nearest(self.seen(colour)))
+
+    def last_pens(self, colours: "tuple[Colour, ...]") -> tuple[list[int], bool]:
+        """A finished picture gives up its last pens if it must. Also returns whether it kept them."""
+        first = min(self._pens, PENS - len(colours))
+        for number, colour in enumerate(colours):
+            self.inks.store(first + number, colour)
+        return list(range(first, first + len(colours))), first == self._pens
 
     def use_both_fields(self) -> None:
         """Before drawing. Where there is room, each field gets lines of its own, and the height doubles."""
-        if has_room_for_both_fields(self.standard.timing, self.settings, self.most_rows):
-            self.fields, self.height = 2, 2 * self.height
-            self.line_rows = row_numbers(self.height)
+        self.fields = self._most_fields
+        self.height *= self.fields
+        self.line_rows = row_numbers(self.height)
 
     def row(self, number: int) -> memoryview:
         start = number * self.stride
         return self.frame[start : start + self.width]
 
     def new_row(self) -> int:
-        """The number of a row that no line shows yet."""
-        if not self._spare:
+        """The number of a row that no line shows yet. The lowest go first, since files may be held above."""
+        number = self._busy.find(b"\0")
+        if number < 0:
             self._evict()
-            self._spare, self._shown_rows = self._shown_rows, []
-        number = self._spare.pop()
-        self.rows.append(number)
+            self._busy = self.taken
+            number = self._busy.index(b"\0")
+        self.taken[number] = self._busy[number] = 1
         return number
 
     def is_full(self) -> bool:
-        return not (self._spare or self._shown_rows)
+        return self.taken.find(b"\0") < 0
 
     def merge_rows(self, freed: int, kept: int) -> None:
         """The lines that show one row show another instead."""
@@ -122,7 +163,7 @@ class Canvas:
             for line, row in enumerate(self.line_rows):
                 if row == freed:
                     self.line_rows[line] = kept
-            self._spare.append(freed)
+            self.taken[freed] = self._busy[freed] = 0
 
     def band(self, top: int, bottom: int) -> memoryview:
         """A new row, shown on the lines from `top` to just before `bottom`."""
@@ -134,7 +175,7 @@ class Canvas:
         paint(row, left, min(right, len(row)), self.pen(colour))
 
     def flat(self, top: int, bottom: int, colour: "Colour") -> None:
-        self.fill(self.band(top, bottom), 0, self.width, colour)
+        paint(self.band(top, bottom), 0, self.width, self.pen(colour))
 
     def bars(self, top: int, bottom: int, bars: "list[tuple[int, Colour]]") -> None:
         """A band of bars across the whole line, each given as (relative width, colour)."""

@@ -5,7 +5,7 @@ from micropython import const
 
 from rb import TYPE_CHECKING
 from rb.colour import BAR_LEVEL, BLACK
-from rb.picture.canvas import paint
+from rb.hw.port import fill
 from rb.picture.font import GLYPHS
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Caption:
     def draw(self, canvas: "Canvas") -> bool:
         """Returns whether the pattern is still whole beneath it."""
         lines, rows = self._lines, canvas.line_rows
-        pens, self._is_whole = canvas.palette.last_pens((BLACK, (BAR_LEVEL, 0, 0)))
+        pens, self._is_whole = canvas.last_pens((BLACK, (BAR_LEVEL, 0, 0)))
         columns = COLUMNS if self.is_page else min(max(len(line) for line in lines), COLUMNS)
         left = (canvas.width + 2 + ((COLUMNS - columns) * self._place[0] - columns) * _CELL_PIXELS) // 2
         self._victim = 1
@@ -80,7 +80,7 @@ class Caption:
                     rows[line] = rows[line - 1]
                 else:
                     row = self._copy_of_row(canvas, line)
-                    paint(row, left - _PAD_PIXELS, left + columns * _CELL_PIXELS - 1 + _PAD_PIXELS, paper)
+                    fill(row, left - _PAD_PIXELS, left + columns * _CELL_PIXELS - 1 + _PAD_PIXELS, paper)
                     if has_dots:
                         _write(row, left, text, len(text), GLYPHS, at, ink)
                 last_look, last_beneath = look, beneath

@@ -10,8 +10,6 @@ from micropython import const
 from rb import TYPE_CHECKING
 from rb.colour import FULL, rgb
 from rb.hw.port import pictures
-from rb.picture.canvas import row_numbers
-from rb.picture.palette import PALETTE_SIZE
 from rb.values import Refused
 
 if TYPE_CHECKING:
@@ -29,6 +27,7 @@ _VERSION = const(2)
 _HEADER = "<4sHHHHH"
 _HEADER_BYTES = const(14)
 _MOST_PIXELS = const(1024)  # Across, and down.
+_MOST_COLOURS = const(256)
 _FIRST_REPEAT = const(128)
 _SHORTEST_REPEAT = const(3)
 # Finer than the DAC, and few enough to leave six-phase the pens for its hues.
@@ -92,7 +91,7 @@ class _Reader:
         if not (0 < self.width <= _MOST_PIXELS and 0 < height <= _MOST_PIXELS):
             raise Refused("its size is %d by %d, not from 1 to %d" % (self.width, height, _MOST_PIXELS))
         most_rows = 256 if version == 1 else _MOST_PIXELS
-        if not (0 < self.rows <= most_rows and 0 < self.colours <= PALETTE_SIZE):
+        if not (0 < self.rows <= most_rows and 0 < self.colours <= _MOST_COLOURS):
             raise Refused(
                 "it has %d rows and %d colours, not from 1 to %d and 256"
                 % (self.rows, self.colours, most_rows)
@@ -131,7 +130,7 @@ class _Reader:
             raise Refused("it goes on after its checksum")
 
 
-def fault(path: str) -> str:
+def fault(path: str = PATH) -> str:
     """Why the file cannot be shown, or nothing if it can."""
     try:
         with pictures.read(path) as file:
@@ -147,7 +146,7 @@ def fault(path: str) -> str:
 
 
 def require() -> None:
-    why = fault(PATH)
+    why = fault()
     if why:
         raise Refused(
             "pattern=uploaded has no picture to show, as %s: upload one with `rasterbench text` or "
@@ -162,10 +161,10 @@ def _colour(red: int, green: int, blue: int) -> "Colour":
 
 
 def _rows_of_lines(reader: _Reader, canvas: "Canvas") -> "array[int]":
-    """The stored row for each line. Lines pair up where the frame buffer cannot hold every row."""
+    """The stored row for each line. Lines pair up where the canvas cannot hold every row."""
     height, stored = canvas.height, reader.line_rows
     bands = height if reader.rows <= canvas.most_rows else min(height, canvas.most_rows)
-    rows = row_numbers(height)
+    rows = canvas.line_rows[:]
     for line in range(height):
         band = (2 * line + 1) * bands // (2 * height)
         rows[line] = stored[(2 * band + 1) * len(stored) // (2 * bands)]
@@ -179,7 +178,7 @@ def _draw(reader: _Reader, canvas: "Canvas") -> None:
     for pen in range(reader.colours):
         pens[pen] = canvas.pen(_colour(palette[3 * pen], palette[3 * pen + 1], palette[3 * pen + 2]))
     rows = _rows_of_lines(reader, canvas)
-    a_line_of = [-1] * reader.rows
+    a_line_of = array("h", b"\xff" * 2 * reader.rows)
     for line in range(canvas.height):
         a_line_of[rows[line]] = line
     step = (reader.width << 16) // canvas.width
@@ -193,7 +192,7 @@ def _draw(reader: _Reader, canvas: "Canvas") -> None:
 
 def draw(canvas: "Canvas") -> None:
     """Plain grey stands in for a file that cannot be shown: saved settings may name one at power-up."""
-    if fault(PATH):
+    if fault():
         canvas.flat(0, canvas.height, _MID_GREY)
         return
     with pictures.read(PATH) as file:

@@ -1,11 +1,11 @@
 """The plan for each field: where it sits, and what the vertical outputs do during it."""
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 
 if TYPE_CHECKING:
     from typing import Any
 
-    from rb.timing.standards import Timing
+    from rb.timing.raster import Raster
     from rb.values import Settings
 
 KEYS = (
@@ -24,13 +24,9 @@ def systems(settings: "Settings") -> "list[Any]":
     """The modules of the systems that are on. Only those are loaded."""
     found: list[Any] = []
     if settings["moire.harmonic"]:
-        from rb.systems import moire
-
-        found.append(moire)
+        found.append(lazy.load("rb.systems.moire"))
     if settings["erase"] > 1:
-        from rb.systems import erase
-
-        found.append(erase)
+        found.append(lazy.load("rb.systems.erase"))
     return found
 
 
@@ -53,13 +49,13 @@ class Placing:
 class Field(Placing):
     """A field's lines begin with the one in which its vertical interval starts."""
 
-    def __init__(self, timing: "Timing", settings: "Settings", number: int, moved: bool = True) -> None:
-        half_lines = timing.field_half_lines(settings["scan"] == "interlaced")
+    def __init__(self, raster: "Raster", settings: "Settings", number: int, moved: bool = True) -> None:
+        half_lines = raster.field_half_lines(settings["scan"] == "interlaced")
         self.number = number
         self.first_line, mid_line = divmod(number * half_lines, 2)
         super().__init__(settings, number, mid_line, moved)
         self.lines = (number + 1) * half_lines // 2 - self.first_line
-        self.interval_lines = timing.interval_lines(mid_line)
+        self.interval_lines = raster.interval_lines(mid_line)
 
 
 def cycle_fields(settings: "Settings") -> int:
@@ -75,5 +71,5 @@ def loop_fields(settings: "Settings") -> int:
     return cycle * (1 + cycle % 2)
 
 
-def fields(timing: "Timing", settings: "Settings", count: int) -> list[Field]:
-    return [Field(timing, settings, number) for number in range(count)]
+def fields(raster: "Raster", settings: "Settings", count: int) -> list[Field]:
+    return [Field(raster, settings, number) for number in range(count)]

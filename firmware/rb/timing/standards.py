@@ -1,141 +1,86 @@
-"""Television standards as data, and the one place where seconds become PIO ticks."""
+"""The television standards, as two tables: one of rasters, and one of the colour that goes on them."""
 
 from rb import TYPE_CHECKING
+from rb.timing.raster import Clock, Raster
 
 if TYPE_CHECKING:
-    # (start, end) of each, in ticks.
-    Pulses = list[tuple[int, int]]
+    from typing import Any
 
-_CRYSTAL_HZ = 12_000_000
-
-
-class Clock:
-    """`pll` is the reference, feedback and two output dividers. A tick is `divider` 256ths of a clock."""
-
-    def __init__(self, pll: tuple[int, int, int, int], divider: int) -> None:
-        self.pll = pll
-        self.divider = divider
-        # In two parts, so that it stays a small integer.
-        divisor = pll[0] * pll[2] * pll[3]
-        self.system_hz = _CRYSTAL_HZ // divisor * pll[1] + _CRYSTAL_HZ % divisor * pll[1] // divisor
-
-
-class Timing:
-    """What a monitor locks to. A tick is one instruction of the sync and sample machines."""
-
-    def __init__(
-        self,
-        *,
-        subcarrier_hz: float,
-        quarter_cycles_a_line: int,
-        half_cycles_more_a_field: int,
-        v_switch: bool,
-        clock: tuple[tuple[int, int, int, int], int],
-        sample_ticks: tuple[int, int, int],
-        lines_a_frame: int,
-        front_porch_s: float,
-        sync_s: float,
-        equalising_s: float,
-        broad_s: float,
-        pulses_a_group: int,
-        burst_start_s: float,
-        burst_cycles: int,
-        picture_start_s: float,
-        blank_lines: int,
-        deep_sync: bool,
-        burstless_lines: int,
-    ) -> None:
-        self.subcarrier_hz = subcarrier_hz
-        self.quarter_cycles_a_line = quarter_cycles_a_line
-        self.half_cycles_more_a_field = half_cycles_more_a_field
-        self.v_switch = v_switch
-        # Whether every second line starts a quarter cycle off the others.
-        self.odd_phases = bool(quarter_cycles_a_line % 2)
-        self.clock = Clock(*clock)
-        self.lines_a_frame = lines_a_frame
-        self.pulses_a_group = pulses_a_group
-        # The sync pins that are high between pulses: csync, and csync_trim for 300 mV.
-        self.high_bits = 3 if deep_sync else 1
-
-        # A pixel is half a subcarrier cycle, and three samples.
-        self.sample_ticks = sample_ticks
-        self.pixel_ticks = sum(sample_ticks)
-        self.line_ticks = quarter_cycles_a_line * self.pixel_ticks // 2
-        self.more_ticks_a_field = half_cycles_more_a_field * self.pixel_ticks
-        self.tick_hz = 2 * subcarrier_hz * self.pixel_ticks
-
-        self.sync_ticks = self.ticks(sync_s)
-        self.equalising_ticks = self.ticks(equalising_s)
-        self.broad_ticks = self.ticks(broad_s)
-
-        self.burst_start_pixels = round(burst_start_s * 2 * subcarrier_hz)
-        self.burst_pixels = 2 * burst_cycles
-        # In each field, with a V switch.
-        self.burstless_lines = burstless_lines
-        self.picture_start_pixels = round(picture_start_s * 2 * subcarrier_hz)
-        self.width = (
-            quarter_cycles_a_line // 2 - self.picture_start_pixels - round(front_porch_s * 2 * subcarrier_hz)
-        )
-        self.front_porch_ticks = self.line_ticks - (self.picture_start_pixels + self.width) * self.pixel_ticks
-
-        self.blank_lines = blank_lines
-        self.height = lines_a_frame // 2 - blank_lines
-
-    def ticks(self, seconds: float) -> int:
-        return round(seconds * self.tick_hz)
-
-    def interval_lines(self, starts_mid_line: int) -> int:
-        """The whole lines that a vertical interval touches."""
-        return (starts_mid_line + 3 * self.pulses_a_group + 1) // 2
-
-    def field_half_lines(self, interlaced: bool) -> int:
-        return self.lines_a_frame if interlaced else self.lines_a_frame - 1
-
-    def field_ticks(self, interlaced: bool) -> int:
-        return self.field_half_lines(interlaced) * self.line_ticks // 2 + self.more_ticks_a_field
-
-
-class Standard:
-    """A timing, named by its function in `timings.py`, with its levels in volts above blanking."""
-
-    def __init__(
-        self, name: str, timing_name: str, *, black_v: float, white_v: float, burst_v: float
-    ) -> None:
-        self.name = name
-        self.timing_name = timing_name
-        self.black_v = black_v
-        self.white_v = white_v
-        self.burst_v = burst_v  # peak to peak
-
-    @property
-    def timing(self) -> Timing:
-        """Made when it is used. Only the latest is kept."""
-        if self.timing_name not in _latest:
-            from rb.timing import timings
-
-            _latest.clear()
-            _latest[self.timing_name] = Timing(**getattr(timings, self.timing_name)())
-        return _latest[self.timing_name]
-
-
-_latest: dict[str, Timing] = {}
+    from rb.timing.raster import Lines, Ticks
 
 IRE_V = 1 / 140
 
+_LINES_525 = (525, 20, 6, 1.5e-6, 4.7e-6, 2.3e-6, 27.1e-6, 9.4e-6)  # SMPTE 170M
+_LINES_625 = (625, 25, 5, 1.5e-6, 4.7e-6, 2.35e-6, 27.3e-6, 10.5e-6)  # ITU-R BT.1700
+_PAL_HZ, _PAL_M_HZ, _PAL_N_HZ = 4_433_618.75, 3_575_611.89, 3_582_056.25
+
+# Each clock is chosen so that composite's pixel is half a cycle of its subcarrier: see
+# docs/inside/signal.md. The extra ticks of a 625-line field are PAL's 25 Hz offset.
+RASTERS: "dict[str, tuple[Lines, Ticks]]" = {
+    "ntsc": (_LINES_525, ((1, 105, 4, 2), 256, 157.5e6, 22, 10010, 0)),
+    "pal": (_LINES_625, ((2, 239, 5, 2), 345, 24 * _PAL_HZ, 12, 6810, 12)),  # 143.4 MHz; 1.0 ppm fast
+    "pal-m": (_LINES_525, ((1, 99, 4, 2), 443, 24 * _PAL_M_HZ, 12, 5454, 0)),  # 148.5 MHz; 2.5 ppm fast
+    "pal-n": (_LINES_625, ((2, 259, 3, 3), 617, 20 * _PAL_N_HZ, 10, 4585, 10)),  # 172.7 MHz; 2.1 ppm fast
+    # The nearest whole number of half pixels puts the line rate 111 ppm above NTSC's.
+    "pal-60": (_LINES_525, ((2, 239, 5, 2), 345, 24 * _PAL_HZ, 12, 6762, 0)),
+}
 # NTSC's clock is also the one for an outside source, whatever its standard.
 LOCK_CLOCK = Clock((1, 105, 4, 2), 256)
 
-_SETUP_V, _WHITE_V, _BURST_V = 7.5 * IRE_V, 100 * IRE_V, 40 * IRE_V
+
+class Standard:
+    """The colour on a raster. It has no methods, which would keep these tables in the heap."""
+
+    name: str
+    raster_name: str
+    black_v: float  # above blanking
+    white_v: float
+    has_deep_sync: bool  # 300 mV, not 286
+    subcarrier_hz: float
+    sample_ticks: tuple[int, int, int]  # the three samples of half a cycle
+    burst_v: float  # peak to peak
+    burst_start_s: float
+    burst_cycles: int
+    # With a V switch, so many lines of each field have no burst.
+    burstless_lines: int
+    v_switch: bool
+
+
+def _standard(name: str, raster_name: str, levels: "Any", subcarrier: "Any", burst: "Any") -> Standard:
+    new = Standard()
+    new.name, new.raster_name, new.v_switch = name, raster_name, name.startswith("pal")
+    new.black_v, new.white_v, new.has_deep_sync = levels
+    new.subcarrier_hz, new.sample_ticks = subcarrier
+    new.burst_v, new.burst_start_s, new.burst_cycles, new.burstless_lines = burst
+    return new
+
+
+_SET_UP, _VOLTS = (7.5 * IRE_V, 100 * IRE_V, False), (0, 0.7, True)
+# No PLL setting gives a uniform 6fsc for NTSC.
+_NTSC, _NTSC_BURST = (315e6 / 88, (7, 7, 8)), (40 * IRE_V, 19 * 88 / 315e6, 9, 11)
+_PAL = _PAL_HZ, (4, 4, 4)
 
 STANDARDS = {
     standard.name: standard
     for standard in (
-        Standard("ntsc", "ntsc", black_v=_SETUP_V, white_v=_WHITE_V, burst_v=_BURST_V),
-        Standard("ntsc-j", "ntsc", black_v=0, white_v=_WHITE_V, burst_v=_BURST_V),
-        Standard("pal", "pal", black_v=0, white_v=0.7, burst_v=0.3),
-        Standard("pal-m", "pal_m", black_v=_SETUP_V, white_v=_WHITE_V, burst_v=_WHITE_V * 3 / 7),
-        Standard("pal-n", "pal_n", black_v=0, white_v=0.7, burst_v=0.3),
-        Standard("pal-60", "pal_60", black_v=0, white_v=0.7, burst_v=0.3),
-        Standard("ntsc-443", "ntsc_443", black_v=_SETUP_V, white_v=_WHITE_V, burst_v=_BURST_V),
+        _standard("ntsc", "ntsc", _SET_UP, _NTSC, _NTSC_BURST),
+        _standard("ntsc-j", "ntsc", (0, 100 * IRE_V, False), _NTSC, _NTSC_BURST),
+        _standard("pal", "pal", _VOLTS, _PAL, (0.3, 5.6e-6, 10, 9)),
+        _standard("pal-m", "pal-m", _SET_UP, (_PAL_M_HZ, (4, 4, 4)), (100 * IRE_V * 3 / 7, 5.3e-6, 9, 11)),
+        _standard("pal-n", "pal-n", _VOLTS, (_PAL_N_HZ, (3, 3, 4)), (0.3, 5.6e-6, 9, 9)),
+        _standard("pal-60", "pal-60", _VOLTS, _PAL, (0.3, 5.6e-6, 10, 11)),
+        _standard("ntsc-443", "pal-60", _SET_UP, _PAL, (40 * IRE_V, 5.3e-6, 10, 11)),
     )
 }
+
+
+def raster_of(name: str, has_deep_sync: bool | None = None) -> Raster:
+    """The raster of a standard, by default with the sync of its composite signal."""
+    standard = STANDARDS[name]
+    lines, ticks = RASTERS[standard.raster_name]
+    return Raster(lines, ticks, standard.has_deep_sync if has_deep_sync is None else has_deep_sync)
+
+
+def differ_only_in_levels(first: str, second: str) -> bool:
+    one, other = STANDARDS[first], STANDARDS[second]
+    return one.raster_name == other.raster_name and one.v_switch == other.v_switch

@@ -5,6 +5,7 @@ import dataclasses
 import math
 import subprocess
 import tempfile
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 
@@ -12,8 +13,8 @@ import adafruit_pioasm
 import mpy_cross
 
 from rasterbench.board import Board, load_board
-from rasterbench.board.models import PICO, Model, model_named
-from rasterbench.building import firmware_modules
+from rasterbench.board.models import PICO, Model, model_named, models_with
+from rasterbench.building import firmware_modules, line_code, mpy
 from rasterbench.building.declarations import without_declarations
 from rasterbench.building.inline import inline_viper
 from rasterbench.building.meanings import with_meanings_apart
@@ -26,7 +27,7 @@ from rasterbench.resources import FIRMWARE_DIR, PIO_DIR
 INTERPRETERS = ("micropython", "circuitpython")
 
 _PIO_MEMORY_WORDS = 32
-_LEVELS_A_CODE = 1 << 18  # FRACTION_BITS, in rb/picture/palette.py
+_LEVELS_A_CODE = 1 << 18  # FRACTION_BITS, in rb/outputs/modulator.py
 _FOR_OUTSIDE_LOCK = ("rb/lock/", "rb/hw/capture.", "rb/modes/processor.", "rb/systems/countdown.")
 _BESIDE_CODE = ("boot.py", "settings.toml")
 _SPARE_FILE = b"\xff" * 3 * 4096  # See rb/hw/circuitpython/journal.py.
@@ -44,10 +45,18 @@ def assemble(source: str) -> Program:
     return words, options.get("wrap_target", 0), options.get("wrap", len(words) - 1), program.public_labels
 
 
+def _programs() -> dict[str, Program]:
+    return {path.stem: assemble(path.read_text("utf-8")) for path in sorted(PIO_DIR.glob("*.pio"))}
+
+
 def _response(board: Board, subcarrier_hz: float) -> tuple[float, float]:
     gain, phase = cmath.polar(board.dac_response(subcarrier_hz))
     chroma_delay_s = -phase % math.tau / (math.tau * subcarrier_hz)
     return round(gain, 5), round(board.sync_delay_s - chroma_delay_s, 11)
+
+
+def _assignments(constants: Mapping[str, object]) -> str:
+    return "".join(f"{name} = {value!r}\n" for name, value in constants.items())
 
 
 def _built_module(model: Model) -> str:
@@ -55,28 +64,17 @@ def _built_module(model: Model) -> str:
     board = load_board()
     pins = dataclasses.asdict(board.pins) | {"dac": board.pins.dac[0]}
     inputs = {board.pins.sync_in, board.pins.adc, *board.pins.switches.values()}
-    standards = firmware_modules.load("rb.timing.standards").STANDARDS
     constants = {
         "VERSION": version("rasterbench"),
-        "MODEL": model.name,
         "CHIP": model.chip,
-        "HAS_RADIO": model.has_radio,
-        "HAS_SMALL_HEAP": model.has_small_heap,
-        "MICROPYTHON_FRAME_BYTES": model.frame_bytes,
-        "PROGRAMS": {path.stem: assemble(path.read_text("utf-8")) for path in sorted(PIO_DIR.glob("*.pio"))},
+        "PLAIN_MODEL": models_with(model.chip)[0].name,
+        "LABELS": {name: labels for name, (*_, labels) in _programs().items() if labels},
         "PINS": pins,
         "OUTPUT_PINS": tuple(sorted({*board.pins.dac, *pins.values()} - inputs)),
         "RGB_PINS": bytes(board.rgb.red + board.rgb.green + board.rgb.blue),
         "SWITCH_PINS": tuple(board.pins.switches.values()),
-        "INPUT_DELAY_S": round(board.slicer_delay_s + board.sync_delay_s, 11),
-        "VOLTS_PER_CODE": round(board.volts_per_code, 8),
-        "BIT_LEVELS": tuple(
-            round(volts / board.volts_per_code * _LEVELS_A_CODE) for volts in board.bit_volts
-        ),
-        "DAC_GAINS": tuple(round(abs(board.dac_response(step * 0.5e6)), 4) for step in range(18)),
-        "RESPONSE": {name: _response(board, each.timing.subcarrier_hz) for name, each in standards.items()},
     }
-    return "".join(f"{name} = {value!r}\n" for name, value in constants.items())
+    return _assignments(constants)
 
 
 def _parts_module(model: Model) -> str:
@@ -84,8 +82,21 @@ def _parts_module(model: Model) -> str:
     board = load_board()
     adc = board.adc.of_chip(model.chip == "rp2350")
     volts_per_code = (board.gpio.high_volts - adc.reference_drop_volts) / 4096 / adc.gain
-    lost = tuple(round(16 * sum(adc.spike_codes[:passed])) for passed in range(5))
-    return f"CIRCUIT = {board.dc_circuit}\nADC_VOLTS_PER_CODE = {volts_per_code:.7g}\nADC_LOST = {lost}\n"
+    standards = firmware_modules.load("rb.timing.standards").STANDARDS
+    constants = {
+        "PROGRAMS": {name: program[:3] for name, program in _programs().items()},
+        "CIRCUIT": board.dc_circuit,
+        "ADC_VOLTS_PER_CODE": float(f"{volts_per_code:.7g}"),
+        "ADC_LOST": tuple(round(16 * sum(adc.spike_codes[:passed])) for passed in range(5)),
+        "INPUT_DELAY_S": round(board.slicer_delay_s + board.sync_delay_s, 11),
+        "VOLTS_PER_CODE": round(board.volts_per_code, 8),
+        "BIT_LEVELS": tuple(
+            round(volts / board.volts_per_code * _LEVELS_A_CODE) for volts in board.bit_volts
+        ),
+        "DAC_GAINS": tuple(round(abs(board.dac_response(step * 0.5e6)), 4) for step in range(18)),
+        "RESPONSE": {name: _response(board, each.subcarrier_hz) for name, each in standards.items()},
+    }
+    return _assignments(constants)
 
 
 def _font_module() -> str:
@@ -124,6 +135,9 @@ def source_files(interpreter: str = "micropython", model: str = "pico") -> dict[
         "rb/built.py": _built_module(built_for),
         "rb/parts.py": _parts_module(built_for),
         "rb/hw/chip.py": (FIRMWARE_DIR / f"rb/hw/chips/{built_for.chip}.py").read_text("utf-8"),
+        # Compiled, it has every name of the firmware. An interpreter keeps a name for ever, so one that
+        # came after the start would break the free heap up.
+        "rb/names.py": "",
         "rb/picture/font.py": _font_module(),
     }
     files = with_meanings_apart(files)
@@ -132,7 +146,8 @@ def source_files(interpreter: str = "micropython", model: str = "pico") -> dict[
         return {"main.py": main} | inline_viper(files)
     plain = {path: without_viper(files[path]) for path in files if not path.startswith(_FOR_OUTSIDE_LOCK)}
     beside = {name: (FIRMWARE_DIR / name).read_text("utf-8") for name in _BESIDE_CODE}
-    return {"code.py": main} | beside | with_short_names(plain, functions_too=True)
+    scripts = {"code.py": main, "boot.py": beside["boot.py"]}
+    return beside | with_short_names(scripts | plain)
 
 
 def compile_module(path: str, source: str, *options: str) -> bytes:
@@ -152,18 +167,22 @@ def compiled_files(interpreter: str = "micropython", model: str = "pico") -> dic
     """What is installed. Compiling on the Pico would take seconds, and fragment its heap."""
     files, sources = {}, source_files(interpreter, model)
     if interpreter == "micropython":
-        sources = with_short_names(sources, functions_too=True)
-    # A small heap has no room for line numbers.
-    options = ["-O3"] if interpreter == "circuitpython" or model_named(model).has_small_heap else []
+        sources[line_code.MODULE], handler = line_code.handler_apart(sources[line_code.MODULE])
+        files[line_code.CODE] = mpy.machine_code(compile_module(line_code.MODULE, handler))
+        sources = with_short_names(sources)
+    names: dict[bytes, None] = {}
     for path, source in sources.items():
         if "/" not in path:
             files[path] = source.encode()  # An interpreter starts these only as source.
             continue
         # A traceback gives this name. The module's own takes no more heap, where a path would.
         name = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-        compiled = compile_module(name, without_declarations(source), *options)
+        compiled = compile_module(name, without_declarations(source), "-O3")  # No line numbers.
         if interpreter == "circuitpython":
             # Without native code, CircuitPython 9 and 10 read the same format under their own letter.
             compiled = b"C" + compiled[1:]
-        files[path.removesuffix(".py") + ".mpy"] = compiled
+        path = path.removesuffix(".py") + ".mpy"
+        files[path] = compiled
+        names |= dict.fromkeys([path.encode(), *mpy.names_in(compiled)])
+    files["rb/names.mpy"] = mpy.with_names(files["rb/names.mpy"], names)
     return files | ({"rb/spare.bin": _SPARE_FILE} if interpreter == "circuitpython" else {})

@@ -7,11 +7,14 @@ from collections.abc import Sequence
 from types import ModuleType
 from typing import Any
 
+from rasterbench.building import released_timing
 from rasterbench.old_paths import MOVED_FIRMWARE
 from rasterbench.resources import FIRMWARE_DIR
 
 
-def _import(name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int) -> ModuleType:
+def _import(
+    name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int = 0
+) -> ModuleType:
     if name.split(".")[0] != "rb":
         return importlib.import_module(name)
     module = load(name)
@@ -31,4 +34,6 @@ def load(name: str) -> ModuleType:
     module = ModuleType(name)
     module.__dict__["__builtins__"] = {**vars(builtins), "__import__": _import}
     exec(compile(path.read_text(encoding="utf-8"), path, "exec"), module.__dict__)
+    if name == "rb.timing.standards":
+        released_timing.add_to(module)
     return module

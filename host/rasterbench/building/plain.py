@@ -4,6 +4,8 @@ import ast
 
 from rasterbench.building.inline import is_viper
 
+_CAST = "{0} = Words({0}) if isinstance({0}, int) else memoryview({0}).cast('i')"
+
 
 def _drop_viper(tree: ast.Module) -> None:
     """A buffer serves as its own `ptr8`."""
@@ -13,10 +15,10 @@ def _drop_viper(tree: ast.Module) -> None:
             function.decorator_list.clear()
             for each in function.args.args:
                 if each.annotation and ast.unparse(each.annotation) == "ptr32":
-                    casts.append(ast.parse(f"{each.arg} = ptr32({each.arg})").body[0])
+                    casts.append(ast.parse(_CAST.format(each.arg)).body[0])
                     function.body.insert(0, casts[-1])
     if casts:
-        tree.body.insert(0, ast.parse("from rb.hw.port.memory import ptr32").body[0])
+        tree.body.insert(0, ast.parse("from rb.hw.pool import Words").body[0])
 
 
 def without_viper(source: str) -> str:

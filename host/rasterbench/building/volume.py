@@ -7,6 +7,7 @@ from littlefs.lfs import LFSConfig
 
 _PAGE_BYTES = 256
 _SECTOR_BYTES = 4096
+_NO_INLINE_FILES = 0xFFFF_FFFF
 
 
 def write_files(volume: LittleFS, files: Mapping[str, bytes]) -> None:
@@ -27,6 +28,7 @@ class _Flash(UserContext):
     def __init__(self, size_bytes: int) -> None:
         super().__init__(size_bytes)
         self.sectors: set[int] = set()
+        self.erasures = 0
 
     def read(self, cfg: LFSConfig, block: int, off: int, size: int) -> bytearray:
         self.sectors.add(block)
@@ -34,7 +36,20 @@ class _Flash(UserContext):
 
     def erase(self, cfg: LFSConfig, block: int) -> int:
         self.sectors.add(block)
+        self.erasures += 1
         return super().erase(cfg, block)
+
+
+def _compact_folders(volume: LittleFS, flash: _Flash) -> None:
+    """A folder is a log that each import reads several times over, so a short one makes the firmware quick.
+
+    littlefs writes a log afresh only when it is full, so this fills it with changes that change nothing.
+    """
+    for folder, folders, files in list(volume.walk("/")):
+        for name in [*files, *folders][:1]:
+            before = flash.erasures
+            while flash.erasures == before:
+                volume.removeattr(f"{folder}/{name}", 0)
 
 
 def littlefs_sectors(files: Mapping[str, bytes], size_bytes: int) -> dict[int, bytes]:
@@ -50,9 +65,11 @@ def littlefs_sectors(files: Mapping[str, bytes], size_bytes: int) -> dict[int, b
         prog_size=_PAGE_BYTES,
         cache_size=4 * _PAGE_BYTES,
         name_max=255,
+        inline_max=_NO_INLINE_FILES,
         disk_version=0x0002_0000,
     )
     write_files(volume, dict(sorted(files.items())))
+    _compact_folders(volume, flash)
     volume.unmount()
     offsets = (sector * _SECTOR_BYTES for sector in sorted(flash.sectors))
     return {offset: bytes(flash.buffer[offset : offset + _SECTOR_BYTES]) for offset in offsets}

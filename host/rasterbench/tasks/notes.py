@@ -56,8 +56,8 @@ def note_from_defaults(asked: Mapping[str, str], **implied: str) -> None:
 
 def note_scan(typed: str, standard: str) -> None:
     """A name like 288p chooses only the scan, so it may not be what the standard gives."""
-    standards = firmware_modules.load("rb.timing.standards").STANDARDS
-    lines = {name: each.timing.lines_a_frame for name, each in standards.items()}
+    standards = firmware_modules.load("rb.timing.standards")
+    lines = {name: standards.raster_of(name).lines_a_frame for name in standards.STANDARDS}
     for wanted, names in _SCAN_NAMES.items():
         for scan, name in names.items():
             if name == typed.lower() and lines.get(standard, wanted) != wanted:
@@ -122,7 +122,7 @@ def _note_clock(model: Model, after: Mapping[str, str]) -> None:
     # With an outside source, every standard has the default's clock.
     if after["source"] == "external" or after["standard"] not in standards.STANDARDS:
         return
-    clock_hz, rated_hz = standards.STANDARDS[after["standard"]].timing.clock.system_hz, RATED_HZ[model.chip]
+    clock_hz, rated_hz = standards.raster_of(after["standard"]).clock.system_hz, RATED_HZ[model.chip]
     if clock_hz > max(rated_hz, standards.LOCK_CLOCK.system_hz):
         warnings.warn(
             f"standard={after['standard']} runs a {model.title} at {clock_hz / 1e6:.1f} MHz, "

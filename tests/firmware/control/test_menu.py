@@ -54,7 +54,8 @@ def pixels(rig):
     starts_s = capture.wires["hdrive"].rises_s
     first = np.searchsorted(starts_s, capture.wires["vtrig"].rises_s[0] + 1e-6) + 16
     times_s = starts_s[first : first + 242, None] + (67 + 0.5 + np.arange(377)) * LINE_S / 455 + 100e-9
-    return capture.volts[np.rint(times_s * capture.rate_hz).astype(int)]
+    # The nearest sample would be up to 13 ns off, which is 0.1 V of strong chroma.
+    return np.interp(times_s * capture.rate_hz, np.arange(len(capture.volts)), capture.volts)
 
 
 def read_page(rig):

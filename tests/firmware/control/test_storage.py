@@ -44,11 +44,15 @@ class Storage:
         micropython = SimpleNamespace(const=int, viper=lambda code: code)
         built_in = {"micropython": micropython, "binascii": binascii, "math": math}
         built_in["sys"] = SimpleNamespace(implementation=SimpleNamespace(_machine="RP2040"))
-        built_in |= {name: Mock() for name in ("array", "machine", "rp2", "uctypes", "utime")}
+        built_in |= {name: Mock() for name in ("array", "gc", "machine", "rp2", "uctypes", "utime")}
+        built_in["rb.modes.instrument"] = SimpleNamespace(why_no_lock=str)
+        built_in["rb.control.status"] = SimpleNamespace()
         self._os = built_in["os"] = SimpleNamespace()
         interpreter = Interpreter(FILES, built_in, {"open": lambda *given: self._filesystem.open(*given)})
-        self.save = interpreter.run("rb/control/save_command.py").save
-        self._read = interpreter.modules["rb.control.settings_file"].read
+        built_in["sys"].modules = interpreter.modules
+        interpreter.run("rb/control/__init__.py", "rb.control").status = built_in["rb.control.status"]
+        module = interpreter.run("rb/control/settings_file.py")
+        self.save, self._read = module.save, module.read
 
     def spend(self, clocks):
         pass

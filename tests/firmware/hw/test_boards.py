@@ -38,7 +38,7 @@ def test_the_signal_is_the_plain_picos(model, settings):
     with Rig(settings, model=model) as rig:
         capture = rig.capture(2 * rig.field_s)
         assert rig.pico.request("*IDN?").split(",")[:2] == ["rasterbench", model]
-        assert (rig.stalls, "board_seems" in rig.status()) == (0, False)
+        assert (rig.stalls, "fault" in rig.status()) == (0, False)
     # PAL's divider starts on any clock, so its edges may move by one.
     assert np.abs(capture.volts - captured(2, **settings).volts).max() < (
         0.1 if "standard" in settings else 1e-4
@@ -46,9 +46,10 @@ def test_the_signal_is_the_plain_picos(model, settings):
     assert len(capture.wires["voffset"].edges_s) > 1000
 
 
-@pytest.mark.parametrize("model", OTHERS)
-@pytest.mark.slow_except("pico-w")
-def test_outside_lock_and_every_pattern(model):
+@pytest.mark.parametrize(("model", "runs_own_image"), [*((each, False) for each in OTHERS), ("pico-w", True)])
+@pytest.mark.slow_except("pico-w-True")
+def test_outside_lock_and_every_pattern(monkeypatch, model, runs_own_image):
+    monkeypatch.setattr(VirtualPico, "runs_own_image", runs_own_image)
     signal = source("nes", 5)
     with Rig({"erase": 16}, signal=Input.of(signal.volts, signal.rate_hz), model=model) as rig:
         rig.pico.chip.record_pins = False
@@ -68,26 +69,32 @@ def test_doctor_passes_on_the_other_chip(capsys):
     assert result.status == 0, result.out
 
 
-@pytest.mark.parametrize(
-    ("built_for", "fitted", "seems", "is_driven"),
-    [
-        ("pico", "pico", None, True),
-        ("pico-w", "pico-w", None, False),
-        ("pico", "pico-w", "pico-w", False),
-        ("pico2-w", "pico2", "pico2", False),
-    ],
-)
-def test_a_wrong_choice_is_noticed_and_the_radios_power_is_left_alone(built_for, fitted, seems, is_driven):
-    with VirtualPico(files=source_files(model=built_for), model=fitted) as pico:
-        status = dict(pair.split("=") for pair in pico.request("STATUS").split()[1:])
-        assert status.get("board_seems") == seems
-        assert bool(len(pico.chip.take_trace().wire(RADIO_POWER).rises_s)) == is_driven
+@pytest.mark.parametrize(("plain", "with_radio"), [("pico", "pico-w"), ("pico2", "pico2-w")])
+def test_the_same_files_find_the_radio_and_leave_its_power_alone(plain, with_radio):
+    files = source_files(model=plain)
+    assert source_files(model=with_radio) == files
+    for model in (plain, with_radio):
+        with VirtualPico(files=files, model=model) as pico:
+            assert pico.request("*IDN?").split(",")[1] == model
+            assert "board_seems" not in pico.request("STATUS")
+            assert len(pico.chip.take_trace().wire(RADIO_POWER).rises_s) == (model == plain)
+
+
+def rows(model):
+    with VirtualPico(model=model) as pico:
+        return int(pico.request("UPLOAD SIZE").rpartition("rows=")[2])
+
+
+def test_a_radio_costs_rows_only_on_its_own_image(monkeypatch):
+    assert (rows("pico-w"), rows("pico2-w")) == (rows("pico"), rows("pico2")) == (242, 484)
+    monkeypatch.setattr(VirtualPico, "runs_own_image", True)
+    assert 120 <= rows("pico-w") < 242
 
 
 def test_files_for_the_other_chip_touch_nothing():
     with VirtualPico(files=source_files(model="pico"), model="pico2") as pico:
         pico.settle()
-        assert b"these files are for the pico" in pico.read()
+        assert b"these files are for the rp2040" in pico.read()
 
 
 def test_the_rp2350_refuses_the_rp2040s_addresses():
@@ -126,7 +133,8 @@ def test_the_tables_are_the_sdks(chip):
 
 
 @pytest.mark.slow
-def test_the_pico_ws_short_log_gives_the_plain_picos_line_lengths():
+def test_the_small_pools_short_log_gives_the_plain_picos_line_lengths(monkeypatch):
+    monkeypatch.setattr(VirtualPico, "runs_own_image", True)
     signal, seen = source("nes", 12), []
     for model in ("pico", "pico-w"):
         with Rig(signal=Input.of(signal.volts, signal.rate_hz), model=model) as rig:

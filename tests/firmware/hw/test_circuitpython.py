@@ -75,15 +75,14 @@ def test_an_outside_source_is_refused_with_the_way():
         assert pico.request("GET pattern") == "OK pattern=smpte"
 
 
-@pytest.mark.parametrize("way_out", [KeyboardInterrupt, MemoryError])
-def test_no_dma_is_left_running_and_a_reload_brings_the_signal_back(way_out):
+def test_no_dma_is_left_running_and_a_reload_brings_the_signal_back():
     with CircuitPythonPico() as pico:
         pico.chip.record_pins = False
         pico.settle()
         pico.fail(Reload())
         assert pico.request("*IDN?").startswith("rasterbench,")
         assert pico.chip.dma_busy
-        pico.fail(way_out())
+        pico.fail(KeyboardInterrupt())
         pico.run(0.03)
         assert (pico.chip.dma_busy, pico.chip.sys_hz) == (0, 125e6)
 

@@ -1,16 +1,14 @@
 """Prints what the firmware's logic computes. Real MicroPython and CPython must print the same."""
 
 import binascii
-import gc
 import sys
 
 from rb import lazy
-from rb.built import RESPONSE, VOLTS_PER_CODE
 from rb.control import settings
 from rb.control.protocol import Protocol
+from rb.outputs.composite import Encoder
 from rb.picture import patterns
-from rb.picture.canvas import Canvas, row_bytes
-from rb.picture.palette import Modulator, Palette
+from rb.picture.canvas import Canvas
 from rb.systems.six_phase import boost_edges
 from rb.timing import plan, sync
 from rb.timing.standards import STANDARDS
@@ -20,38 +18,53 @@ def show(*values):
     sys.stdout.write(" ".join(str(value) for value in values) + "\n")
 
 
-def show_pen(pen, codes, palette):
-    show(pen, list(codes), palette)
+class Port:
+    unread = bytearray(b"SET Scan=Progressive edge_boost=3\r\nsat\nset patern=a\nset chroma=six\n\xff\n")
+    unread += b"x" * 5000 + b"\n"
+    at = 0
+
+    def wait_for_input(self, _):
+        return self.at < len(self.unread)
+
+    def read_byte(self):
+        self.at += 1
+        return self.unread[self.at - 1]
+
+    def write(self, data):
+        show(data.decode().strip())
 
 
-# As the firmware does.
-gc.threshold(20_000)
-lazy.keep_loaded()
-frame = memoryview(bytearray(242 * row_bytes(STANDARDS["ntsc"].timing)))
+class Shown(Encoder):
+    def store_codes(self, pen, codes, palette=0):
+        show(pen, list(codes), palette)
 
-protocol = Protocol({"set": lambda words: str(sorted(settings.changed(settings.defaults(), words).items()))})
-lines = (
-    b"SET Scan=Progressive edge_boost=3\r\nsat\nset patern=a\nset chroma=six\n\xff\n" + b"x" * 5000 + b"\n"
+
+lazy.keep(lazy.APP)
+frame, port = memoryview(bytearray(110 * 380)), Port()
+protocol = Protocol(
+    ["set"], lambda _, words: str(sorted(settings.changed(settings.defaults(), words).items())), port, bool
 )
-for byte in lines:
-    reply = protocol.take(byte)
-    if reply:
-        show(reply)
+while port.wait_for_input(0):
+    protocol.receive()
+    protocol.answer()
+    protocol.send_reply()
 
 for name in sorted(STANDARDS):
-    standard = STANDARDS[name]
-    for six_phase in (False, True):
-        modulator = Modulator(standard, six_phase, VOLTS_PER_CODE, RESPONSE[name][0])
-        # The stored picture is a file, and compiling its reader here would not fit beside the frame.
+    for chroma in ("exact", "six-phase"):
+        chosen = settings.changed(settings.defaults(), ["standard=" + name, "chroma=" + chroma])
+        output = Shown(chosen)
+        # The stored picture is a file.
         for pattern in patterns.NAMES[:-1]:
             canvas = None
-            gc.collect()
-            canvas = Canvas(
-                standard, Palette(modulator, show_pen), frame, bytearray(), None, settings.defaults()
-            )
-            patterns.draw(pattern, canvas)
-            for row in canvas.rows[:4]:
+            lazy.start(pattern)
+            canvas = Canvas(output.raster, output, frame, bytearray(), None, chosen)
+            output.begin(canvas, None)
+            if pattern in output.signals:
+                getattr(lazy.load(output.signals[pattern]), pattern.replace("-", "_"))(canvas, output)
+            else:
+                patterns.painter(pattern)(canvas)
+            for row in range(min(sum(canvas.taken), 4)):
                 boost_edges(canvas.row(row), canvas.width, 2)
                 show(binascii.hexlify(canvas.row(row)).decode())
-    for field in plan.fields(standard.timing, settings.defaults(), 4):
-        show(sync.interval_words(standard.timing, field, 250), sync.trigger_word(standard.timing, field))
+    for field in plan.fields(output.raster, settings.defaults(), 4):
+        show(sync.interval_words(output.raster, field, 250), sync.trigger_word(output.raster, field))

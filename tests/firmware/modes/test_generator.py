@@ -102,12 +102,12 @@ def test_ctrl_c_at_any_moment_leaves_no_dma_running(busy_with, after_s):
         assert pico.chip.dma_busy == 0
 
 
-def test_exception_stops_dma_and_a_soft_reset_starts_the_signal_again():
+def test_an_exit_stops_dma_and_a_soft_reset_starts_the_signal_again():
     with VirtualPico() as pico:
         pico.settle()
-        pico.fail(MemoryError("planted"))
+        pico.fail(KeyboardInterrupt("planted"))
         pico.run(0.005)
-        assert b"MemoryError: planted" in pico.read()
+        assert b"KeyboardInterrupt: planted" in pico.read()
         assert pico.chip.dma_busy == 0
         pico.write(b"\x04")
         pico.settle()

@@ -3,20 +3,23 @@
 import os
 import time
 
+import microcontroller
 import supervisor
 from micropython import const
 
-from .machines import load_program as load_program
-from .machines import unload_programs as unload_programs
+from rb import TYPE_CHECKING, lazy
+
 from .memory import addressof as addressof
+from .memory import fill as fill
 from .memory import mem32 as mem32
 from .memory import store_word as store_word
 
+if TYPE_CHECKING:
+    from typing import Any
+
 INTERPRETER = "circuitpython"
-# 110 rows of NTSC, and 89 of PAL.
-FRAME_BYTES = const(110 * 380)
+HEAP_BYTES = const(108_000)
 NO_LOCK = "CircuitPython has no hard interrupts. Flash the Pico with MicroPython to follow an outside source"
-held: dict[str, tuple[int, int, int]] = {}
 
 _STACK_BYTES = const(3072)
 _TIMERAWL = const(0x40054028)  # 4.6.5
@@ -26,6 +29,8 @@ _HALF_THE_TICKS = const(1 << 28)
 if int(os.getenv("CIRCUITPY_PYSTACK_SIZE") or 0) < _STACK_BYTES:
     raise RuntimeError("rasterbench needs CIRCUITPY_PYSTACK_SIZE = %d in settings.toml" % _STACK_BYTES)
 
+# By block and machine: its program's name, its `StateMachine`, and its words.
+loaded: "dict[tuple[int, int], tuple[str, Any, object]]" = {}
 ticks_ms = supervisor.ticks_ms
 # It would send the terminal's title among the replies.
 supervisor.status_bar.console = False
@@ -52,11 +57,18 @@ def claim_machines(counts: tuple[int, int]) -> None:
     """rp2pio claims each as it is loaded."""
 
 
+def unload_programs() -> None:
+    while loaded:
+        loaded.popitem()[1][1].deinit()
+
+
+def pin_object(number: int) -> "Any":
+    return getattr(microcontroller.pin, "GPIO%d" % number)  # type: ignore[attr-defined]
+
+
 def prepare_clock() -> None:
     """CircuitPython never changes the flash's divider."""
 
 
 def read_settings(most_bytes: int) -> bytes:
-    from . import journal  # On first use, which spares the heap.
-
-    return journal.read_settings()
+    return lazy.load("rb.hw.port.journal").read_settings()  # type: ignore[no-any-return]

@@ -69,9 +69,9 @@ def written_bytes() -> int:
     return length
 
 
-def records() -> "Iterator[bytes]":
+def records(pages: "Iterable[bytes] | None" = None) -> "Iterator[bytes]":
     record = b""
-    for page in _pages():
+    for page in pages or _pages():
         parts = (record[-SPARE_BYTES:] + page.rstrip(BLANK)).split(MARK)
         record = parts.pop()
         yield from parts
@@ -82,7 +82,7 @@ def spare() -> list[bytes]:
     try:
         with open(SPARE_PATH, "rb") as file:
             file.seek(SPARE_OFFSET)
-            return replay([file.read(SPARE_BYTES)[len(MARK) :]])
+            return replay(records(file.read(_PAGE_BYTES) for _ in range(SPARE_BYTES // _PAGE_BYTES)))
     except OSError:
         return []
 

@@ -1,14 +1,9 @@
-"""Registers and buffers by address, and the pointers of code that is viper on MicroPython."""
+"""Registers and buffers by address."""
 
 import struct
 
 from memorymap import AddressRange
 from micropython import const
-
-from rb import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from typing import Any
 
 # Base and length. A range that does not start at its block's base would write single bytes.
 _BLOCKS = (
@@ -21,6 +16,7 @@ _BLOCKS = (
 )
 _BLOCK_BITS = const(20)
 _OFFSET = const((1 << _BLOCK_BITS) - 1)
+_RUN_BYTES = const(96)
 _ITEMS = const(12)  # where a bytearray keeps its address
 
 
@@ -52,20 +48,14 @@ def store_word(view: memoryview, address: int, offset: int, value: int) -> None:
     view.cast("I")[offset >> 2] = value
 
 
-class _Pointer:
-    def __init__(self, address: int) -> None:
-        self._address = address
-
-    def __getitem__(self, index: int) -> int:
-        return mem32[self._address + 4 * index]
-
-    def __setitem__(self, index: int, value: int) -> None:
-        mem32[self._address + 4 * index] = value
-
-
-def ptr32(target: "Any") -> "Any":
-    """The build calls this on each such argument of a viper function."""
-    return _Pointer(target) if isinstance(target, int) else memoryview(target).cast("i")
+def fill(view: "memoryview | bytearray", start: int, end: int, value: int) -> None:
+    """By the slice, since a loop over the bytes takes ten times as long."""
+    run = bytes((value,)) * min(end - start, _RUN_BYTES)
+    while end - start > _RUN_BYTES:
+        view[start : start + _RUN_BYTES] = run
+        start += _RUN_BYTES
+    if run:
+        view[end - len(run) : end] = run
 
 
 def _check_addresses() -> None:

@@ -1,4 +1,4 @@
-"""Pictures are held at the end of the frame buffer, since the computer owns the drive.
+"""Pictures are held at the top of the pool, since the computer owns the drive.
 
 A pattern that needs those rows draws over them, and the check then shows that the picture has gone.
 """
@@ -7,13 +7,11 @@ import binascii
 
 from micropython import const
 
-from rb.hw.arena import ARENA
+from rb.hw.pool import SIZE, Buffer, held
 from rb.values import Refused
 
-from . import FRAME_BYTES, held
-
-# The rest is for the picture's rows, or for the calibration signal.
-_MOST_BYTES = FRAME_BYTES // 2
+# Half of the rows of the smallest pool. The rest is for the picture's own rows.
+_MOST_BYTES = const(55 * 380)
 # A picture's header, palette, list of lines and check; and what each row may take beyond its pixels.
 _FIXED_BYTES = const(1100)
 _ROW_BYTES = const(6)
@@ -33,7 +31,7 @@ class _File:
 
     def _next(self, count: int) -> memoryview:
         start, self._at = self._at, min(self._at + count, self._end)
-        return ARENA.view[start : self._at]
+        return Buffer(start, self._at - start).view
 
     def read(self, count: int) -> bytes:
         return bytes(self._next(count))
@@ -52,17 +50,17 @@ class _File:
         pass
 
 
-def most_rows(stride: int) -> int:
-    return (_MOST_BYTES - _FIXED_BYTES) // (stride + _ROW_BYTES)
+def most_rows(stride: int, rows: int) -> int:
+    return min(rows, (_MOST_BYTES - _FIXED_BYTES) // (stride + _ROW_BYTES))
 
 
 def create(path: str, length: int) -> _File:
     """Beside the picture that is held, if both fit."""
     if length > _MOST_BYTES:
         raise Refused("on CircuitPython a picture takes at most %d bytes: see UPLOAD SIZE" % _MOST_BYTES)
-    end = FRAME_BYTES
+    end = SIZE
     for start, old_end, _ in held.values():
-        if old_end > end - length and start - length >= FRAME_BYTES - _MOST_BYTES:
+        if old_end > end - length and start - length >= SIZE - _MOST_BYTES:
             end = start
     held[path] = end - length, end, 0
     return _File(path)
@@ -70,7 +68,7 @@ def create(path: str, length: int) -> _File:
 
 def read(path: str) -> _File:
     start, end, crc = held.get(path, (0, 0, 1))
-    if binascii.crc32(ARENA.view[start:end]) != crc:
+    if binascii.crc32(Buffer(start, end - start).view) != crc:
         remove(path)
         raise OSError(_ENOENT)
     return _File(path)

@@ -4,8 +4,7 @@ from keypad import Keys
 
 from rb.built import SWITCH_PINS
 
-from . import sleep_ms
-from .machines import pin_object
+from . import pin_object, sleep_ms
 
 
 class Switches:

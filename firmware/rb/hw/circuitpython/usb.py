@@ -38,6 +38,10 @@ def read_byte() -> int:
     return _received[0]
 
 
+def read_line(size: int) -> bytes:
+    return _port.readline(min(size, _port.in_waiting)) or b""
+
+
 def has_room() -> bool:
     return _port.out_waiting < 64
 

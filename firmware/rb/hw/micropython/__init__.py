@@ -1,8 +1,11 @@
 """The back end for MicroPython. rb/hw/port gives the interface."""
 
+import gc
+import os
 import sys
 from array import array
 
+import micropython
 import rp2
 from machine import freq
 from machine import mem32 as mem32
@@ -13,26 +16,36 @@ from utime import ticks_diff as ticks_diff
 from utime import ticks_ms as ticks_ms
 from utime import ticks_us as ticks_us
 
-from rb.built import CHIP, MICROPYTHON_FRAME_BYTES, MODEL
+from rb import TYPE_CHECKING
+from rb.built import CHIP
+
+if TYPE_CHECKING:
+    from viper import ptr8
 
 INTERPRETER = "micropython"
-FRAME_BYTES = MICROPYTHON_FRAME_BYTES
+HEAP_BYTES = const(100_000)
 NO_LOCK = ""
 SETTINGS_PATH = "/settings.rb"
-held: dict[str, tuple[int, int, int]] = {}
 
-_INSTR_MEM0 = (0x50200048, 0x50300048)  # 3.7
-_OPCODE = const(0xE000)
-_JMP = const(0x0000)
 _channels: "list[rp2.DMA]" = []
+# Left alone, it collects only when the heap is full, which strews what survives all over it.
+gc.threshold(16_000)  # type: ignore[attr-defined]
 
 # The other chip's registers are elsewhere.
 if not sys.implementation._machine.lower().endswith(CHIP):
-    raise RuntimeError("these files are for the %s: run rasterbench flash, or bundle with --model" % MODEL)
+    raise RuntimeError("these files are for the %s: run rasterbench flash, or bundle with --model" % CHIP)
 
 
 def store_word(view: memoryview, address: int, offset: int, value: int) -> None:
     mem32[address + offset] = value
+
+
+@micropython.viper
+def fill(view: ptr8, start: int, end: int, value: int) -> int:
+    while start < end:
+        view[start] = value
+        start += 1
+    return 0  # viper has no `-> None`
 
 
 def prepare_clock() -> None:
@@ -57,15 +70,10 @@ def claim_machines(counts: tuple[int, int]) -> None:
         raise RuntimeError("rasterbench needs PIO 0 and 1, and the radio or boot.py is using one of them")
 
 
-def load_program(block: int, number: int, name: str, words: list[int], origin: int, pin_map: int) -> None:
-    for offset, word in enumerate(words):
-        mem32[_INSTR_MEM0[block] + 4 * (origin + offset)] = word + origin * (word & _OPCODE == _JMP)
-
-
 def unload_programs() -> None:
     """Their memory stays claimed until a soft reset."""
 
 
 def read_settings(most_bytes: int) -> bytes:
     with open(SETTINGS_PATH, "rb") as file:
-        return file.read(most_bytes)
+        return file.read(min(os.stat(SETTINGS_PATH)[6], most_bytes))

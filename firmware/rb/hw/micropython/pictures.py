@@ -4,16 +4,14 @@ import os
 
 from rb import TYPE_CHECKING
 
-from . import FRAME_BYTES
-
 if TYPE_CHECKING:
     from typing import BinaryIO
 
 rename, remove = os.rename, os.remove
 
 
-def most_rows(stride: int) -> int:
-    return FRAME_BYTES // stride
+def most_rows(stride: int, rows: int) -> int:
+    return rows
 
 
 def create(path: str, length: int) -> "BinaryIO":

@@ -25,21 +25,23 @@ class Switches:
         self._timer = Timer(period=_SCAN_MS, callback=self._tick)
 
     def _tick(self, _timer: object) -> None:
-        """MicroPython only prints a Ctrl-C that lands in a callback. One can land at any jump."""
+        """MicroPython would print an error among the replies, Ctrl-C too. That can land at any jump."""
         try:
             return self._scan()
         except KeyboardInterrupt:
             self._is_interrupted = True
-            return None
+        except Exception:
+            pass  # The next scan tries again.
+        return None
 
     def _scan(self) -> None:
         levels = mem32[_GPIO_IN] & _MASK
         changed, self._last = (levels ^ self._steady) & ~(levels ^ self._last), levels
         if changed and len(self._changes) < _MOST_CHANGES:
-            self._steady ^= changed
             for number, pin in enumerate(SWITCH_PINS):
                 if changed >> pin & 1:
                     self._changes.append((number, not levels >> pin & 1, ticks_ms()))
+                    self._steady ^= 1 << pin
 
     def take(self) -> tuple[int, bool, int] | None:
         if self._is_interrupted:

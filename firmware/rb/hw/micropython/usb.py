@@ -39,5 +39,9 @@ def read_byte() -> int:
     return _received[0]
 
 
+def read_line(size: int) -> bytes:
+    return sys.stdin.buffer.readline(size)
+
+
 def has_room() -> bool:
     return _is_ready(_writable, 0)

@@ -4,18 +4,19 @@ from rb.values import Words
 
 INTERPRETER: str
 
-# The frame buffer's size, and why the back end cannot follow an outside source, if it cannot.
-FRAME_BYTES: int
+# How much of the heap the pool leaves for code and small objects.
+HEAP_BYTES: int
+# Why the back end cannot follow an outside source, if it cannot.
 NO_LOCK: str
-
-# The pictures that are kept in the frame buffer, for want of a flash: (start, end, CRC) by path.
-held: dict[str, tuple[int, int, int]]
 
 mem32: Words
 
 def addressof(buffer: bytearray) -> int: ...
 def store_word(view: memoryview, address: int, offset: int, value: int) -> None:
     """In one step. `address` is that of the view."""
+
+def fill(view: memoryview | bytearray, start: int, end: int, value: int) -> object:
+    """Nothing checks the bounds."""
 
 def sleep_ms(ms: int) -> None: ...
 def ticks_ms() -> int: ...
@@ -29,9 +30,6 @@ def claim_channels(count: int) -> list[int]:
 
 def claim_machines(counts: tuple[int, int]) -> None:
     """So many in each block, with all its memory."""
-
-def load_program(block: int, number: int, name: str, words: list[int], origin: int, pin_map: int) -> None:
-    """Leaves the machine stopped. The jumps in `words` count from the program's start."""
 
 def unload_programs() -> None: ...
 def read_settings(most_bytes: int) -> bytes:

@@ -1,7 +1,7 @@
 from typing import BinaryIO
 
-def most_rows(stride: int) -> int:
-    """Of a picture that is to be stored, and then shown."""
+def most_rows(stride: int, rows: int) -> int:
+    """Of a picture that is to be stored, and then shown in so many rows."""
 
 def create(path: str, length: int) -> BinaryIO: ...
 def read(path: str) -> BinaryIO: ...

@@ -1,6 +1,9 @@
 def serial_number() -> str: ...
 def wait_for_input(timeout_ms: int) -> bool: ...
 def read_byte() -> int: ...
+def read_line(size: int) -> bytes:
+    """Up to the first LF. It may wait for the rest, so it is only for a line that a program is sending."""
+
 def has_room() -> bool:
     """For one byte."""
 

@@ -6,9 +6,12 @@ They import the rest of `picture`, and never `hw`.
 from rb import TYPE_CHECKING, lazy
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from rb.picture.canvas import Canvas
 
-# In the order that the switches step through them. A pattern is the function of the same name.
+# In the order that the switches step through them. A pattern is the function of the same name, in its
+# group's module or, if it depends on the DAC, among an output's `signals`.
 GROUPS = (
     ("bars", ("smpte", "bars75", "bars100", "ebu")),
     ("levels", ("pluge", "steps5", "steps10", "ramp", "modulated-steps", "window")),
@@ -22,16 +25,13 @@ GROUPS = (
 NAMES = tuple(name for _, names in GROUPS for name in names)
 
 
-def draw(name: str, canvas: "Canvas") -> None:
+def painter(name: str) -> "Callable[[Canvas], None]":
+    """Loads the function that draws it."""
+    if name == "uploaded":
+        return lazy.load("rb.picture.picture_file").draw  # type: ignore[no-any-return]
     group = next(group for group, names in GROUPS if name in names)
-    function = name.replace("-", "_")
-    getattr(__import__("rb.picture.patterns." + group, None, None, (function,)), function)(canvas)
-    lazy.forget()
+    return getattr(lazy.load("rb.picture.patterns." + group), name.replace("-", "_"))  # type: ignore[no-any-return]
 
 
 def can_show(name: str) -> bool:
-    if name != "uploaded":
-        return True
-    from rb.picture import picture_file
-
-    return not picture_file.fault(picture_file.PATH)
+    return name != "uploaded" or not lazy.load("rb.picture.picture_file").fault()

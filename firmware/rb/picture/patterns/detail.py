@@ -2,8 +2,7 @@
 
 from rb import TYPE_CHECKING
 from rb.colour import BAR_LEVEL, BLACK, FULL, WHITE, from_bits, rgb
-from rb.picture.canvas import paint
-from rb.picture.palette import PALETTE_SIZE
+from rb.picture.canvas import PENS, paint
 
 if TYPE_CHECKING:
     from rb.picture.canvas import Canvas
@@ -47,13 +46,13 @@ def strokes(canvas: "Canvas") -> None:
 
 
 def palette(canvas: "Canvas") -> None:
-    """256 colours in slanting stripes. No two lines are alike, so it takes the whole frame buffer."""
-    pens = bytearray(PALETTE_SIZE)
-    for n in range(PALETTE_SIZE):
+    """256 colours in slanting stripes. No two lines are alike, so it takes every row."""
+    pens = bytearray(PENS)
+    for n in range(PENS):
         pens[n] = canvas.pen(
             rgb(BAR_LEVEL * (n >> 5) // 7, BAR_LEVEL * (n >> 2 & 7) // 7, BAR_LEVEL * (n & 3) // 3)
         )
-    slant = memoryview(bytes(pens) * (2 + canvas.width // PALETTE_SIZE + canvas.height // PALETTE_SIZE))
+    slant = memoryview(bytes(pens) * (2 + canvas.width // PENS + canvas.height // PENS))
     step = -(-canvas.height // canvas.most_rows)
     for line in range(0, canvas.height, step):
         canvas.band(line, line + step)[:] = slant[line : line + canvas.width]

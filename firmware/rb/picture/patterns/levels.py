@@ -6,7 +6,6 @@ from micropython import const
 
 from rb import TYPE_CHECKING
 from rb.colour import BLACK, FULL, rgb
-from rb.picture.canvas import paint
 
 if TYPE_CHECKING:
     from rb.colour import Colour
@@ -17,8 +16,9 @@ _PERCENT = const(100)
 _RAMP_LEVELS = const(200)
 
 
-def pluge(canvas: "Canvas", left: int = -2, right: int = 2) -> None:
-    """Two bars, so many % above black, beside four greys."""
+def pluge(canvas: "Canvas") -> None:
+    """Two bars, 2 % below and above black or else 2 and 4 % above it, beside four greys."""
+    left, right = (-2, 2) if canvas.inks.reaches_below_black else (2, 4)
     canvas.flat(0, canvas.height, BLACK)
     bars = [(3, BLACK), (1, (left * _PERCENT, 0, 0)), (1, BLACK), (1, (right * _PERCENT, 0, 0)), (4, BLACK)]
     for patch in range(4):
@@ -40,8 +40,7 @@ def steps10(canvas: "Canvas") -> None:
 
 def ramp(canvas: "Canvas") -> None:
     row, last = canvas.band(0, canvas.height), canvas.width - 1
-    # Samples that take turns across a gap would be steps back.
-    canvas.palette.modulator.fills_gaps = False
+    canvas.inks.keep_in_order()
     drawn = pen = -1
     for x in range(canvas.width):
         level = (x * _RAMP_LEVELS + last // 2) // last
@@ -50,17 +49,8 @@ def ramp(canvas: "Canvas") -> None:
         row[x] = pen
 
 
-def modulated_steps(canvas: "Canvas") -> None:
-    """Each tread carries chroma along -U, of 40 % of blanking to white from peak to peak."""
-    standard, row = canvas.standard, canvas.band(0, canvas.height)
-    u = -round(0.2 * FULL * standard.white_v / (standard.white_v - standard.black_v))
-    for step in range(6):
-        pen = canvas.palette.true_pen((FULL * step // 5, u, 0))
-        paint(row, canvas.width * step // 6, canvas.width * (step + 1) // 6, pen)
-
-
 def window_box(canvas: "Canvas") -> "tuple[Colour, int, int, int, int]":
-    """Its colour, top, height, left and width."""
+    """For the pattern `window`: its colour, top, height, left and width."""
     settings = canvas.settings
     share = settings["window.size"] / 100
     lines = round(canvas.height * math.sqrt(share))
@@ -68,10 +58,3 @@ def window_box(canvas: "Canvas") -> "tuple[Colour, int, int, int, int]":
     pixels = min(round(share * canvas.width * canvas.height / lines), canvas.width)
     parts = [round(float(part) * settings["window.level"]) for part in settings["window.colour"].split(",")]
     return canvas.seen(rgb(*parts)), (canvas.height - lines) // 2, lines, (canvas.width - pixels) // 2, pixels
-
-
-def window(canvas: "Canvas") -> None:
-    # Loaded on first use, which spares the heap.
-    from rb.picture.patterns.patch import draw
-
-    draw(canvas, *window_box(canvas))

@@ -14,19 +14,17 @@ _DIGITS = const(4)
 
 
 def _inks(canvas: "Canvas") -> tuple[int, int]:
-    """Greys need only the first of PAL's two palettes, which is the one that a wheel repaints."""
-    canvas.follows_subcarrier = False
     return canvas.pen(BLACK), canvas.pen(WHITE)
 
 
 def _new_pen(canvas: "Canvas", lit: int) -> int:
-    return canvas.palette.own_pen(canvas.palette.modulator.codes(canvas.seen(WHITE if lit else BLACK)))
+    return canvas.own_pen(WHITE if lit else BLACK)
 
 
 def bounce(canvas: "Canvas") -> None:
     """A second of black, and a second of white."""
-    inks, pen, timing = _inks(canvas), _new_pen(canvas, False), canvas.standard.timing
-    fields = round(timing.tick_hz / timing.field_ticks(True))
+    inks, pen = _inks(canvas), _new_pen(canvas, False)
+    fields = round(canvas.raster.tick_hz / canvas.raster.field_ticks(True))
     paint(canvas.band(0, canvas.height), 0, canvas.width, pen)
     canvas.wheel(2 * fields, lambda place: [] if place % fields else [("pen", inks[place // fields], pen)])
 

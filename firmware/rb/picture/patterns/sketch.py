@@ -43,7 +43,7 @@ def _root(square: int) -> int:
 class Sketch:
     """A `mirrored` sketch takes only what is in the top half, until `mirror` repeats that below.
 
-    Where the frame buffer has fewer than the `rows` that it needs, its circles go some lines at a time.
+    Where the canvas has fewer than the `rows` that it needs, its circles go some lines at a time.
     """
 
     def __init__(self, canvas: "Canvas", background: "Colour", mirrored: bool = False, rows: int = 0) -> None:

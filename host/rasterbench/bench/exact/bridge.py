@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container
 from typing import Any
 
+import numpy as np
 from rp2040py.peripherals.ssi import RPSSI
 from rp2040py.sio import RPSIO
 
@@ -115,15 +116,21 @@ class _XipControl:
 
 
 def join(
-    emulator: Any, chip: Chip, converter: adc.Adc, storage: Record, hold: Callable[[float], None]
+    emulator: Any,
+    chip: Chip,
+    converter: adc.Adc,
+    cache: Record,
+    hold: Callable[[float], None],
+    sio_state: Record | None = None,
 ) -> None:
-    """`storage` is the array with the stepper's record. `hold` keeps the core waiting for so many seconds."""
-    cache = storage[0]["cache"]
+    """`hold` keeps the core waiting for so many seconds. `sio_state` is the array that a stepper shares."""
+    if sio_state is None:
+        sio_state = np.zeros(1, stepper.STEPPER)["sio"]
     chip.attach(SRAM_BASE, emulator.sram)
     blocks = emulator.peripherals
     for base, modelled in _MODELLED.items():
         blocks[base >> 12] = _Shared(chip, base, modelled, blocks[base >> 12])
     blocks[adc.BASE >> 12] = _Shared(converter, adc.BASE, (adc.CS, adc.RESULT), blocks[adc.BASE >> 12])
-    emulator.sio = _Sio(emulator, chip, storage["sio"])
+    emulator.sio = _Sio(emulator, chip, sio_state)
     emulator.ssi = blocks[_SSI >> 12] = _Ssi(emulator, cache, hold)
     blocks[_XIP_CTRL >> 12] = _XipControl(chip, cache, hold, emulator.xip_ctrl)

@@ -66,7 +66,7 @@ class Processor:
         self._state["lowest_sp"] = WORD
         linkage.link(self._state, emulator, chip)
         self.adc = Adc(chip)
-        bridge.join(emulator, chip, self.adc, self._storage, self.hold)
+        bridge.join(emulator, chip, self.adc, self.cache, self.hold, self._storage["sio"])
         chip.reset()
 
         self._owed_clocks = self._lines = self._timer_reads = 0

@@ -13,13 +13,14 @@ from typing import Any, NoReturn
 from rasterbench.bench.flash_chip import ERASE_S
 
 from .flash import PowerCut
-from .heap import HeapBytes
+from .heap import Heap, HeapBytes
 from .machine import Mem32
 from .modules import common_modules
 from .pico import VirtualPico
 from .rp2pio import Rp2pio
 
 _SECTOR_BYTES = 4096
+_HEAP_BYTES = 170_000
 _HEADER = 0x20000100  # Every bytearray's own words seem to be here, below the heap.
 _CTRL_D = 4
 _GPIO_IN, _GPIO0_PAD, _PULLED_UP = 0xD0000004, 0x4001C004, 0x4A
@@ -79,6 +80,7 @@ class CircuitPythonPico(VirtualPico):
         self._mounted = self._writable = False
         self._looked_up = 0
         super().__init__(dma_delay_clocks=dma_delay_clocks)
+        self._heap = Heap(self.chip, _HEAP_BYTES)
 
     def _boot(self) -> None:
         names = {"open": self._open, "id": self._identify}
@@ -155,6 +157,7 @@ class CircuitPythonPico(VirtualPico):
             in_waiting = property(lambda _: usb.unread)
             out_waiting = property(lambda _: 0 if usb.writable() else 256)
             readinto, write = staticmethod(usb.readinto), staticmethod(usb.write_bytes)
+            readline = staticmethod(usb.readline)
 
         return {
             **common_modules(),

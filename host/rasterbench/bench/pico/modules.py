@@ -88,7 +88,7 @@ def built_in_modules(
                 version=sys.version_info[:3],
                 _machine="RP2350" if cpu.chip.is_rp2350 else "RP2040",
             ),
-            stdin=SimpleNamespace(buffer=_part_of(usb, "readinto")),
+            stdin=SimpleNamespace(buffer=_part_of(usb, "readinto readline")),
             stdout=SimpleNamespace(write=usb.write, buffer=SimpleNamespace(write=usb.write_bytes)),
         ),
         "uctypes": SimpleNamespace(addressof=heap.address_of),

@@ -60,6 +60,12 @@ class UsbSerial:
             buffer[index] = self.read_byte()
         return len(buffer)
 
+    def readline(self, most_bytes: int) -> bytes:
+        line = b""
+        while len(line) < most_bytes and not line.endswith(b"\n"):
+            line += bytes([self.read_byte()])
+        return line
+
     def writable(self) -> bool:
         return self.reading or len(self.sent) < _SEND_BUFFER_BYTES
 

@@ -111,8 +111,8 @@ class Rig:
     @property
     def field_s(self) -> float:
         """How long a field of the chosen standard lasts."""
-        timing = firmware_modules.load("rb.timing.standards").STANDARDS[self.settings["standard"]].timing
-        return float(timing.field_ticks(self.settings["scan"] == "interlaced") / timing.tick_hz)
+        raster = firmware_modules.load("rb.timing.standards").raster_of(self.settings["standard"])
+        return float(raster.field_ticks(self.settings["scan"] == "interlaced") / raster.tick_hz)
 
     @property
     def cycle_fields(self) -> int:

@@ -9,13 +9,13 @@ import struct
 import micropython
 from micropython import const
 
-from rb import TYPE_CHECKING
-from rb.picture.palette import FRACTION_BITS, Modulator
+from rb import TYPE_CHECKING, lazy
+from rb.outputs.modulator import FRACTION_BITS, Modulator
 
 if TYPE_CHECKING:
     from viper import ptr8, ptr32
 
-    from rb.picture.palette import Codes
+    from rb.outputs.modulator import Codes
     from rb.timing.standards import Standard
 
 # The tables count in 256ths of a nominal code.
@@ -148,10 +148,9 @@ def _tabulate(levels: ptr32, nearest: ptr8) -> int:
 
 
 class Trimmed(Modulator):
-    def __init__(
-        self, standard: "Standard", six_phase: bool, volts_per_code: float, gain: float, trim: str
-    ) -> None:
-        super().__init__(standard, six_phase, volts_per_code, gain)
+    def __init__(self, standard: "Standard", six_phase: object, trim: str) -> None:
+        super().__init__(standard, six_phase)
+        volts_per_code = lazy.load("rb.parts").VOLTS_PER_CODE
         self._table = bytearray(4 * (_SWINGS + 3))
         for bit, microvolts in enumerate(trim.split(",")):
             struct.pack_into(

@@ -2,16 +2,16 @@
 
 A field's picture entry jumps to the first wheel. Each entry makes its copies, and jumps on to the next
 wheel or back to the sync loop. All that happens in the vertical interval, so nothing tears. The entries
-live in spare rows of the frame buffer.
+live in spare rows.
 """
 
 from rb import TYPE_CHECKING
 from rb.hw import script
+from rb.outputs.segments import PEN_BYTES
 
 if TYPE_CHECKING:
-    from rb.hw.memory import Buffer
+    from rb.hw.pool import Buffer
     from rb.picture.canvas import Canvas, Copy
-    from rb.picture.segments import Picture
 
 
 class _Rows:
@@ -32,18 +32,18 @@ class _Rows:
         return self._next - size
 
 
-def build(canvas: "Canvas", frame: "Buffer", picture: "Picture", syncs: script.Track) -> script.Track:
-    """Returns the first wheel's track."""
+def build(canvas: "Canvas", frame: "Buffer", palette: "Buffer", syncs: int) -> int:
+    """`syncs` is the mailbox of the sync loop. Returns that of the first wheel."""
     rows = _Rows(canvas, frame)
     copy_ctrl, (next_block, jump_ctrl) = script.COPY_CTRL, script.JUMP
 
     def block(copy: "Copy") -> list[int]:
         kind, source, target = copy
         if kind == "pen":
-            return [picture.pen_address(source), picture.pen_address(target), 2, copy_ctrl]
+            return [palette.address + PEN_BYTES * source, palette.address + PEN_BYTES * target, 2, copy_ctrl]
         return [rows.address(source), rows.address(target), canvas.stride // 4, copy_ctrl]
 
-    following, following_is_geared = syncs.mailbox, False
+    following, following_is_geared = syncs, False
     for places, copies, geared in reversed(canvas.wheels):
         mailbox = link = rows.take(4)
         # The picture is drawn at place 0, so place 1 comes first.
@@ -55,10 +55,10 @@ def build(canvas: "Canvas", frame: "Buffer", picture: "Picture", syncs: script.T
             entry = rows.take(size + 4)
             if turn == 1:
                 first = entry
-            then = syncs.mailbox if following_is_geared and turn < places else following
+            then = syncs if following_is_geared and turn < places else following
             words += [entry + size, mailbox, 1, copy_ctrl, then, next_block, 1, jump_ctrl, first]
             frame.put(entry - frame.address, words)
             frame.put_word(link - frame.address, entry)
             link = entry + size
         following, following_is_geared = mailbox, geared
-    return script.Track(following)
+    return following

@@ -9,21 +9,19 @@ import struct
 import micropython
 from micropython import const
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 from rb.colour import FULL
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     from viper import ptr8, ptr32
 
     from rb.colour import Colour
     from rb.timing.standards import Standard
+    from rb.values import Settings
 
     Codes = bytes | bytearray | memoryview
-
-PALETTE_SIZE = const(256)
 
 # Room below blanking for the deepest chroma, as a share of white, before the filter's loss.
 _FOOTROOM = 0.381
@@ -67,30 +65,28 @@ class Modulator:
     # Whether a grey that no code gives may be the mean of several.
     fills_gaps = True
 
-    def __init__(self, standard: "Standard", six_phase: bool, volts_per_code: float, gain: float) -> None:
-        self.six_phase: Any = None
-        if six_phase:
-            from rb.systems import six_phase as module
-
-            self.six_phase = module
-        self.blank_code = round(_FOOTROOM / gain * standard.white_v / volts_per_code)
+    def __init__(self, standard: "Standard", six_phase: "Any") -> None:
+        """`six_phase` is that module, or None."""
+        self.standard, self.six_phase = standard, six_phase
+        parts = lazy.load("rb.parts")
+        volts_per_code, gain = parts.VOLTS_PER_CODE, parts.RESPONSE[standard.name][0]
+        self.blank_code: int = round(_FOOTROOM / gain * standard.white_v / volts_per_code)
         per_volt = (1 << FRACTION_BITS) / volts_per_code
         span_v = standard.white_v - standard.black_v
-        self._black = (self.blank_code << FRACTION_BITS) + round(standard.black_v * per_volt)
-        self._luma_step = round(span_v * per_volt / FULL)
+        self._black: int = (self.blank_code << FRACTION_BITS) + round(standard.black_v * per_volt)
+        self._luma_step: int = round(span_v * per_volt / FULL)
         self.chroma_step = span_v * per_volt / FULL / gain
-        self.palettes = 2 if standard.timing.odd_phases else 1
-        self._odd_v_sign = -1 if standard.timing.v_switch else 1
+        self._odd_v_sign = -1 if standard.v_switch else 1
         burst = standard.burst_v / 2 / span_v * FULL
         swung = round(burst * math.sqrt(0.5))
-        self._burst = (-swung, swung) if standard.timing.v_switch else (-round(burst), 0)
+        self._burst = (-swung, swung) if standard.v_switch else (-round(burst), 0)
 
         # The U and V that each sample gives, together with its opposite half a cycle later.
-        self._ticks = standard.timing.sample_ticks
+        self._ticks = standard.sample_ticks
         self.phasors = []
         start = 0.0
         for ticks in self._ticks:
-            end = start + math.pi * ticks / standard.timing.pixel_ticks
+            end = start + math.pi * ticks / sum(self._ticks)
             u, v = math.cos(start) - math.cos(end), math.sin(end) - math.sin(start)
             self.phasors.append((2 * u / math.pi, 2 * v / math.pi))
             start = end
@@ -154,56 +150,10 @@ class Modulator:
         return [per_u * u + per_v * v for per_u, per_v in self._smoothest_weights()]
 
 
-class Palette:
-    """Gives each colour of a picture a pen, and hands the pen's codes to `store`."""
-
-    def __init__(self, modulator: Modulator, store: "Callable[[int, Codes, int], None]") -> None:
-        self.modulator = modulator
-        self._store = store
-        self._pens: dict[int, int] = {}
-        self._count = 0
-        if modulator.six_phase:
-            for colour in modulator.six_phase.first_colours():
-                self.true_pen(colour)
-
-    def _next_pen(self) -> int:
-        if self._count == PALETTE_SIZE:
-            raise ValueError("a picture has at most 256 colours")
-        self._count += 1
-        return self._count - 1
-
-    def _store_colour(self, pen: int, colour: "Colour") -> None:
-        self._store(pen, self.modulator.codes(colour, 0), 0)
-        if self.modulator.palettes > 1:
-            self._store(pen, self.modulator.codes(colour, 1), 1)
-
-    def own_pen(self, codes: "Codes", odd_codes: "Codes | None" = None) -> int:
-        """A pen that no colour shares. A picture that follows the subcarrier needs the second palette too."""
-        pen = self._next_pen()
-        self._store(pen, codes, 0)
-        if odd_codes:
-            self._store(pen, odd_codes, 1)
-        return pen
-
-    def last_pens(self, colours: "tuple[Colour, ...]") -> tuple[list[int], bool]:
-        """A finished picture gives up its last pens if it must. Also returns whether it kept them."""
-        first = min(self._count, PALETTE_SIZE - len(colours))
-        for number, colour in enumerate(colours):
-            self._store_colour(first + number, colour)
-        return list(range(first, first + len(colours))), first == self._count
-
-    def true_pen(self, colour: "Colour") -> int:
-        """Keeps the colour's own level and chroma in six-phase too."""
-        # A small integer takes no heap. Its steps are a fifth of a DAC code.
-        key = (colour[0] >> 4 & 1023) << 20 | (colour[1] >> 4 & 1023) << 10 | colour[2] >> 4 & 1023
-        pen = self._pens.get(key)
-        if pen is None:
-            pen = self._pens[key] = self._next_pen()
-            self._store_colour(pen, colour)
-        return pen
-
-    def pen(self, colour: "Colour") -> int:
-        # Greys keep their own level in six-phase too, so that PLUGE still works.
-        if self.modulator.six_phase and (colour[1] or colour[2]):
-            colour = self.modulator.six_phase.nearest(colour)
-        return self.true_pen(colour)
+def modulator(settings: "Settings", owner: str = "") -> Modulator:
+    """The one for `standard`, `chroma` and `dac.trim`. The `owner` keeps the code that it needs."""
+    trim = settings["dac.trim"]
+    six_phase = lazy.load("rb.systems.six_phase", owner) if settings["chroma"] == "six-phase" else None
+    trimmed = lazy.load("rb.outputs.trimmed", owner) if trim != "none" else None
+    standard = lazy.load_each("parts timing.standards").STANDARDS[settings["standard"]]
+    return trimmed.Trimmed(standard, six_phase, trim) if trimmed else Modulator(standard, six_phase)

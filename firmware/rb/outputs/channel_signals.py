@@ -1,4 +1,4 @@
-"""The patterns that differ in RGB and component, with one sample a pixel and nothing below black."""
+"""The test signals of RGB and component video, which have one sample a pixel."""
 
 import math
 
@@ -7,10 +7,10 @@ from micropython import const
 from rb import TYPE_CHECKING
 from rb.colour import BLACK, FULL, WHITE
 from rb.picture.canvas import paint
+from rb.picture.patterns.levels import window_box
 
 if TYPE_CHECKING:
-    from typing import Any
-
+    from rb.outputs.channels import Channels
     from rb.picture.canvas import Canvas
 
 _PACKET_PERIODS = (16, 8, 6, 4, 3, 2)  # in pixels
@@ -18,36 +18,26 @@ _TURNS = const(32)
 _TURN_STRIDE = const(13)  # Near the golden section, so that any few lines average out.
 
 
-def pluge(canvas: "Canvas") -> None:
-    from rb.picture.patterns import levels
-
-    levels.pluge(canvas, 2, 4)
-
-
-def window(canvas: "Canvas") -> None:
+def window(canvas: "Canvas", output: "Channels") -> None:
     """Each channel takes the half code below or above, from line to line, so that a probe reads it truly."""
-    from rb.picture.patterns import levels
-
-    encoder: Any = canvas.palette.modulator
-    colour, top, lines, left, pixels = levels.window_box(canvas)
+    colour, top, lines, left, pixels = window_box(canvas)
     canvas.flat(0, canvas.height, BLACK)
-    black, usual = canvas.pen(BLACK), encoder.rounding
+    black = canvas.pen(BLACK)
     rows: dict[bytes, int] = {}
     turns = []
     for turn in range(_TURNS):
-        encoder.rounding = FULL * (2 * turn + 1) // (2 * _TURNS)
-        codes = bytes(encoder.codes(colour))
+        codes = bytes(output.codes(colour, FULL * (2 * turn + 1) // (2 * _TURNS)))
         if codes not in rows:
-            rows[codes] = canvas.new_row()
+            rows[codes], pen = canvas.new_row(), canvas.new_pen()
+            output.store_codes(pen, bytearray(codes))
             paint(canvas.row(rows[codes]), 0, canvas.width, black)
-            paint(canvas.row(rows[codes]), left, left + pixels, canvas.palette.own_pen(bytearray(codes)))
+            paint(canvas.row(rows[codes]), left, left + pixels, pen)
         turns.append(rows[codes])
-    encoder.rounding = usual
     for line in range(lines):
         canvas.line_rows[top + line] = turns[line * _TURN_STRIDE % _TURNS]
 
 
-def multiburst(canvas: "Canvas") -> None:
+def multiburst(canvas: "Canvas", output: "Channels") -> None:
     """A flag at the packets' two peak levels, then packets of whole pixels a cycle."""
     row, slot = canvas.band(0, canvas.height), canvas.width // 8
 
@@ -66,10 +56,10 @@ def multiburst(canvas: "Canvas") -> None:
         row[left : left + len(packet)] = packet
 
 
-def pulse_bar(canvas: "Canvas") -> None:
+def pulse_bar(canvas: "Canvas", output: "Channels") -> None:
     """A pulse of two pixels, then a white bar with the same pulse inverted in it."""
-    row, pixels_a_us = canvas.band(0, canvas.height), 2 * canvas.standard.timing.subcarrier_hz / 1e6
-    pulse, start, notch, end = [round(us * pixels_a_us) for us in (10, 20, 38, 45)]
+    row = canvas.band(0, canvas.height)
+    pulse, start, notch, end = [canvas.raster.pixels(us * 1e-6) for us in (10, 20, 38, 45)]
     canvas.fill(row, 0, canvas.width, BLACK)
     canvas.fill(row, pulse - 1, pulse + 1, WHITE)
     canvas.fill(row, start, end, WHITE)

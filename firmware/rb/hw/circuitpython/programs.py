@@ -2,14 +2,14 @@
 
 from array import array
 
-import microcontroller
 from micropython import const
 from rp2pio import StateMachine
 
 from rb import TYPE_CHECKING
-from rb.built import PINS, PROGRAMS
+from rb.built import PINS
+from rb.parts import PROGRAMS
 
-from .memory import mem32
+from . import loaded, mem32, pin_object
 
 if TYPE_CHECKING:
     from typing import Any
@@ -20,12 +20,6 @@ _GPIO0_PAD = const(0x4001C004)  # 2.19.6.3
 # A machine starts as it is made. This holds it: `wait 1 irq 7`.
 _HOLD = const(0x20C7)
 _WIDEST_OUT = {"samples": 8, "channels": 1, "sync": 6}
-
-_loaded: "dict[tuple[int, int], tuple[str, StateMachine, object]]" = {}
-
-
-def pin_object(number: int) -> "Any":
-    return getattr(microcontroller.pin, "GPIO%d" % number)  # type: ignore[attr-defined]
 
 
 def _pin_options(name: str, pin_map: int) -> "tuple[dict[str, Any], range]":
@@ -50,12 +44,12 @@ def _pin_options(name: str, pin_map: int) -> "tuple[dict[str, Any], range]":
 
 def load_program(block: int, number: int, name: str, words: list[int], origin: int, pin_map: int) -> None:
     """rp2pio takes the last block with room, so `lookup` goes first, and fills that one."""
-    if not _loaded and name != "lookup":
+    if not loaded and name != "lookup":
         load_program(1, 0, "lookup", list(PROGRAMS["lookup"][0]), 0, 0)
-    if (block, number) in _loaded:
-        if _loaded[block, number][0] == name:
+    if (block, number) in loaded:
+        if loaded[block, number][0] == name:
             return
-        _loaded.pop((block, number))[1].deinit()
+        loaded.pop((block, number))[1].deinit()
     options, outputs = _pin_options(name, pin_map)
     pads = [mem32[_GPIO0_PAD + 4 * pin] for pin in outputs]
     # It knows a program by its address, so each needs one of its own for as long as it is loaded.
@@ -71,15 +65,10 @@ def load_program(block: int, number: int, name: str, words: list[int], origin: i
         initial_out_pin_direction=0xFF,
         **options,
     )
-    _loaded[block, number] = name, machine, program
+    loaded[block, number] = name, machine, program
     is_in_place = mem32[_CTRL[block]] >> number & 1
     machine.stop()
     if not is_in_place:
         raise RuntimeError("rp2pio put %s on another state machine: is other code using PIO?" % name)
     for pin, pad in zip(outputs, pads):
         mem32[_GPIO0_PAD + 4 * pin] = pad  # It chose the weakest drive.
-
-
-def unload_programs() -> None:
-    while _loaded:
-        _loaded.popitem()[1][1].deinit()

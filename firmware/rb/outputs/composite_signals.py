@@ -1,4 +1,4 @@
-"""Waveforms at the full sample rate, three samples to a pixel."""
+"""The test signals of composite. Most are waveforms at the full sample rate, three samples to a pixel."""
 
 import math
 
@@ -6,16 +6,17 @@ import micropython
 from micropython import const
 
 from rb import TYPE_CHECKING
-from rb.built import DAC_GAINS
 from rb.colour import FULL
+from rb.outputs.modulator import FRACTION_BITS
+from rb.parts import DAC_GAINS
 from rb.picture.canvas import paint
-from rb.picture.palette import FRACTION_BITS
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from viper import ptr8
 
+    from rb.outputs.composite import Encoder
     from rb.picture.canvas import Canvas
 
 # The multiburst's frequencies in MHz, and 2T: for video up to 4.2 MHz, and for the wider band.
@@ -47,16 +48,16 @@ def _sine(codes: ptr8, at: int, turns: int, ticks: ptr8, step: int, middle: int,
 class _Line:
     """The DAC codes of one active line, in whole pens. Times count from its start."""
 
-    def __init__(self, canvas: "Canvas", level: int) -> None:
-        self._canvas = canvas
-        self._timing = timing = canvas.standard.timing
-        self.rate_mhz = 6 * timing.subcarrier_hz / 1e6
+    def __init__(self, canvas: "Canvas", output: "Encoder", level: int) -> None:
+        self._canvas, self._output = canvas, output
+        self._ticks = output.modulator.standard.sample_ticks
+        self.rate_mhz = 6 * output.modulator.standard.subcarrier_hz / 1e6
         self.length_us = 3 * canvas.width / self.rate_mhz
         self.codes = bytearray((canvas.width + 1) // 2 * 6)
         paint(self.codes, 0, len(self.codes), round(self._code(level)))
 
     def _code(self, level: float) -> float:
-        return self._canvas.palette.modulator.level(round(level)) / (1 << FRACTION_BITS)
+        return self._output.modulator.level(round(level)) / (1 << FRACTION_BITS)
 
     def _sample(self, time_us: float) -> int:
         return round(time_us * self.rate_mhz)
@@ -74,8 +75,8 @@ class _Line:
     def packet(self, start_us: float, length_us: float, mhz: float) -> None:
         middle = self._code(FULL // 2)
         swing = (self._code(FULL // 2 + _SWING) - middle) / self.gain(mhz)
-        step = round(_TURN * mhz * 1e6 / self._timing.tick_hz)
-        ticks, turns = bytes(self._timing.sample_ticks), int(length_us * mhz)
+        step = round(_TURN * mhz * 1e6 / self._canvas.raster.tick_hz)
+        ticks, turns = bytes(self._ticks), int(length_us * mhz)
         _sine(self.codes, self._sample(start_us), turns, ticks, step, 256 * round(middle), round(256 * swing))
 
     def shape(self, centre_us: float, unit_us: float, level: "Callable[[float], float]") -> None:
@@ -83,10 +84,10 @@ class _Line:
         # A second difference lifts the highs, to undo the droop in the middle of the shape's spectrum.
         mhz, apart = 0.7 / unit_us, 1 / (self.rate_mhz * unit_us)
         lift = (1 / self.gain(mhz) - 1) / (2 - 2 * math.cos(2 * math.pi * mhz / self.rate_mhz))
-        ticks, centre = self._timing.sample_ticks, self._sample(centre_us)
+        ticks, centre = self._ticks, self._sample(centre_us)
         reach = self._sample(unit_us) + 2
         for at in range(centre - reach, centre + reach + 1):
-            middle = at // 3 + (sum(ticks[: at % 3]) + ticks[at % 3] / 2) / self._timing.pixel_ticks
+            middle = at // 3 + (sum(ticks[: at % 3]) + ticks[at % 3] / 2) / self._canvas.raster.pixel_ticks
             x = (3 * middle - centre - 0.5) * apart
             lifted = (1 + 2 * lift) * level(x) - lift * (level(x - apart) + level(x + apart))
             self.codes[at] = round(self._code(FULL * lifted))
@@ -94,18 +95,19 @@ class _Line:
     def show(self) -> None:
         """A pen is six samples. Each takes two pixels, and a run of the same samples shares one."""
         canvas, codes = self._canvas, memoryview(self.codes)
-        canvas.follows_subcarrier = False
+        self._output.follows_phase = False
         row, last, pen = canvas.band(0, canvas.height), codes[:0], 0
         for x in range(0, canvas.width, 2):
             six = codes[3 * x : 3 * x + 6]
             if six != last:
-                last, pen = six, canvas.palette.own_pen(canvas.palette.modulator.samples(six))
+                last, pen = six, canvas.new_pen()
+                self._output.store_codes(pen, self._output.modulator.samples(six))
             paint(row, x, min(x + 2, canvas.width), pen)
 
 
-def _multiburst(canvas: "Canvas", frequencies_mhz: "tuple[float, ...]") -> None:
+def _multiburst(canvas: "Canvas", output: "Encoder", frequencies_mhz: "tuple[float, ...]") -> None:
     """A flag at the packets' two peak levels, then the packets."""
-    line = _Line(canvas, FULL // 2)
+    line = _Line(canvas, output, FULL // 2)
     slot_us = line.length_us / 8
     line.hold(0.3 * slot_us, 0.9 * slot_us, FULL // 2 + _SWING)
     line.hold(0.9 * slot_us, 1.5 * slot_us, FULL // 2 - _SWING)
@@ -114,18 +116,18 @@ def _multiburst(canvas: "Canvas", frequencies_mhz: "tuple[float, ...]") -> None:
     line.show()
 
 
-def _is_wide(canvas: "Canvas") -> int:
-    return int(canvas.standard.timing.subcarrier_hz > 4.2e6)
+def _is_wide(output: "Encoder") -> int:
+    return int(output.modulator.standard.subcarrier_hz > 4.2e6)
 
 
-def multiburst(canvas: "Canvas") -> None:
-    _multiburst(canvas, _PACKETS_MHZ[_is_wide(canvas)])
+def multiburst(canvas: "Canvas", output: "Encoder") -> None:
+    _multiburst(canvas, output, _PACKETS_MHZ[_is_wide(output)])
 
 
-def multiburst_wide(canvas: "Canvas") -> None:
+def multiburst_wide(canvas: "Canvas", output: "Encoder") -> None:
     """Whole megahertz, as far as three samples a cycle. Beyond that, the filter passes too much alias."""
-    highest = int(2 * canvas.standard.timing.subcarrier_hz / 1e6)
-    _multiburst(canvas, tuple(range(highest - 5, highest + 1)))
+    highest = int(2 * output.modulator.standard.subcarrier_hz / 1e6)
+    _multiburst(canvas, output, tuple(range(highest - 5, highest + 1)))
 
 
 def _pulse(x: float) -> float:
@@ -137,12 +139,21 @@ def _edge(x: float) -> float:
     return (1 + x + math.sin(math.pi * x) / math.pi) / 2 if -1 < x < 1 else float(x > 0)
 
 
-def pulse_bar(canvas: "Canvas") -> None:
+def pulse_bar(canvas: "Canvas", output: "Encoder") -> None:
     """A sine-squared pulse, 2T wide at half height, then a white bar with the same pulse inverted in it."""
-    line, two_t_us = _Line(canvas, 0), _TWO_T_US[_is_wide(canvas)]
+    line, two_t_us = _Line(canvas, output, 0), _TWO_T_US[_is_wide(output)]
     line.hold(20, 45, FULL)
     line.shape(10, two_t_us, _pulse)
     line.shape(20, two_t_us, _edge)
     line.shape(38, two_t_us, lambda x: 1 - _pulse(x))
     line.shape(45, two_t_us, lambda x: _edge(-x))
     line.show()
+
+
+def modulated_steps(canvas: "Canvas", output: "Encoder") -> None:
+    """Each tread carries chroma along -U, of 40 % of blanking to white from peak to peak."""
+    row = canvas.band(0, canvas.height)
+    u = -round(0.2 * FULL * output.modulator.standard.white_v / output.span_v)
+    for step in range(6):
+        pen = canvas.true_pen((FULL * step // 5, u, 0))
+        paint(row, canvas.width * step // 6, canvas.width * (step + 1) // 6, pen)

@@ -1,0 +1,2 @@
+def load_program(block: int, number: int, name: str, words: list[int], origin: int, pin_map: int) -> None:
+    """Leaves the machine stopped. The jumps in `words` count from the program's start."""

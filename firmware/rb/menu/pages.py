@@ -1,0 +1,155 @@
+"""The pages of the on-screen menu. All that they remember is in the screen, so this code can come and go."""
+
+from micropython import const
+
+from rb import TYPE_CHECKING, lazy
+from rb.control import settings
+from rb.control.status import status
+from rb.modes.instrument import why_no_lock
+from rb.picture import patterns
+from rb.picture.caption import Caption, wrapped
+from rb.values import Refused, find
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from rb.menu.screen import Item, Screen
+
+_ITEMS_SHOWN = const(7)
+_CONFIRM_MS = const(10_000)
+
+_PROBE_RUNS = (("Grey scale", 0), ("Colours 75%", 75), ("Colours 100%", 100))
+# A label, a key, and its values unless the setting lists them.
+_CHOICES = (
+    ("Standard", "standard", ""),
+    ("Scan", "scan", ""),
+    ("Window size", "window.size", "1 2 5 10 18 25 50 75 100"),
+    ("Window level", "window.level", "0 10 20 30 40 50 60 70 75 80 90 100"),
+    ("Erase", "erase", "1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16"),
+    ("Moire", "moire.harmonic", "0 1 2 3 4 5 6 7 8"),
+    ("Moire by", "moire.method", ""),
+    ("Source", "source", "internal" if why_no_lock() else "internal external"),
+    ("Output", "output", ""),
+    ("Guns", "guns", ""),
+)
+_WHITE_WINDOW = "source=internal pattern=window window.colour=100,100,100"
+# What else a choice must set, for the two to agree.
+_ALSO = {
+    "output": "source=internal pattern=smpte chroma=exact guns=all",
+    "erase": "moire.harmonic=0 erase_order=spread",
+    "moire.harmonic": "erase=1 erase_order=spread moire.k=1",
+    "window.size": _WHITE_WINDOW,
+    "window.level": _WHITE_WINDOW,
+}
+_BACK = ("Back", "main", None)
+
+
+def open_menu(screen: "Screen") -> None:
+    screen.end_tour()
+    if not screen.items:
+        # The menu takes an outside source off the screen, so its lock is read first.
+        screen.lock = status(screen.instrument) if screen.wanted["source"] == "external" else ""
+        screen.main_cursor = 0
+        _main(screen)
+
+
+def press(screen: "Screen", step: int) -> None:
+    """0 selects."""
+    if step:
+        _open(screen, screen.heading, screen.items, (screen.cursor + step) % len(screen.items))
+        return
+    if screen.items[-1][0] == "Close":
+        screen.main_cursor = screen.cursor
+    _, verb, argument = screen.items[screen.cursor]
+    try:
+        if verb in ("probe", "adjust", "show_pattern"):
+            getattr(lazy.load("rb.menu.tours"), verb)(screen, argument)
+        else:
+            _select(screen, verb, argument)
+    except Refused as refusal:
+        tell(screen, wrapped(str(refusal)))
+
+
+def tell(screen: "Screen", lines: list[str]) -> None:
+    _open(screen, lines, [_BACK])
+
+
+def time_out(screen: "Screen") -> None:
+    screen.wanted = screen.unconfirmed or screen.wanted
+    _main(screen)
+
+
+def try_next_output(screen: "Screen") -> None:
+    """For a Pico whose `output` does not suit its board, so that no menu shows. Keeping it saves."""
+    open_menu(screen)
+    outputs = _values("output", "")
+    _choose(screen, "output", outputs[(outputs.index(screen.wanted["output"]) + 1) % len(outputs)], "save")
+
+
+def _select(screen: "Screen", verb: str, argument: "Any") -> None:
+    if verb == "main":
+        _main(screen)
+    elif verb == "undo":
+        time_out(screen)
+    elif verb == "groups":
+        _open(screen, ["Patterns"], [(group[0], "group", group) for group in patterns.GROUPS] + [_BACK])
+    elif verb == "group":
+        can_show = lazy.load("rb.menu.tours").can_show
+        items = [(name, "show_pattern", name) for name in argument[1] if can_show(screen, name)]
+        _open(screen, [argument[0]], items + [("Back", "groups", None)])
+    elif verb == "values":
+        label, key, listed = argument
+        values, now = _values(key, listed), _now(screen, key)
+        items = [(value, "choose", key) for value in values]
+        _open(screen, [label], items + [_BACK], values.index(now) if now in values else 0)
+    elif verb == "choose":
+        _choose(screen, argument, screen.items[screen.cursor][0], "main")
+    elif verb == "probes":
+        _open(screen, ["Probe windows"], [(run[0], "probe", run) for run in _PROBE_RUNS] + [_BACK])
+    elif verb == "lock":
+        tell(screen, lazy.load("rb.menu.actions").lock_lines(screen.lock or status(screen.instrument)))
+    else:
+        # These need the room that the menu's own code takes.
+        screen.unconfirmed, screen.action = None, verb
+        if verb != "save":
+            screen.say(None)
+
+
+def _open(screen: "Screen", heading: list[str], items: "list[Item]", cursor: int = 0) -> None:
+    first = max(min(cursor - _ITEMS_SHOWN // 2, len(items) - _ITEMS_SHOWN), 0)
+    lines = heading + [" " + item[0] for item in items[first : first + _ITEMS_SHOWN]]
+    if len(items) > _ITEMS_SHOWN:
+        lines[0] = "%-16s%2d of %d" % (lines[0], cursor + 1, len(items))
+    screen.say(Caption(lines, len(heading) + cursor - first), _CONFIRM_MS if screen.unconfirmed else 0)
+    screen.heading, screen.items, screen.cursor = heading, items, cursor
+
+
+def _main(screen: "Screen") -> None:
+    screen.unconfirmed = None
+    items: list[Item] = [("Adjust a monitor", "adjust", None), ("Patterns", "groups", None)]
+    for choice in _CHOICES:
+        items.append(("%s: %s" % (choice[0], _now(screen, choice[1])), "values", choice))
+        if choice[1] == "window.level":
+            items.append(("Probe windows", "probes", None))
+    items += [("Trim levels", "trim", None), ("Lock status", "lock", None), ("Expose", "expose", None)]
+    items += [("Save", "save", None), ("Close", "", None)]
+    _open(screen, ["rasterbench"], items, screen.main_cursor)
+
+
+def _now(screen: "Screen", key: str) -> str:
+    return find(settings.SETTINGS, key).show(screen.wanted[key])
+
+
+def _values(key: str, listed: str) -> list[str]:
+    return listed.split() or find(settings.SETTINGS, key).allowed.split(", ")
+
+
+def _choose(screen: "Screen", key: str, value: str, keep: str) -> None:
+    before = screen.wanted
+    if value != _now(screen, key):
+        screen.change("%s=%s %s" % (key, value, _ALSO.get(key, "")))
+        if key in ("standard", "scan", "output"):
+            screen.unconfirmed = screen.unconfirmed or before
+            _open(screen, [value, "goes back in 10 s"], [("Keep it", keep, None), ("Go back", "undo", None)])
+            return
+    _main(screen)

@@ -1,0 +1,118 @@
+"""The interface of an output, and the part that they all share."""
+
+from micropython import const
+
+from rb import TYPE_CHECKING, lazy
+from rb.built import LABELS
+from rb.outputs.segments import EMPTY_ROW, PALETTE_BYTES, PHASES, TABLE_BYTES, listed_lines
+
+if TYPE_CHECKING:
+    from rb.colour import Colour
+    from rb.hw.outputs import Samples
+    from rb.hw.pool import Buffer
+    from rb.picture.canvas import Canvas
+    from rb.timing.plan import Field
+    from rb.timing.raster import Raster
+    from rb.values import Settings
+
+_LOOKUP = LABELS["lookup"]
+_HOLD_TICKS = const(3)
+# The tables of sample words. Those below are for an output's own blanking, one for each phase.
+PLAIN = const(4)
+_NO_ROW = const(5)
+_REST = const(6)
+
+
+class Output:
+    """An output must give `samples`, `word`, `store` and `signals`. It is also a canvas's `Inks`."""
+
+    span_v = 0.7
+    reaches_below_black = False
+    # The patterns that it draws itself, since they depend on its DAC, and the module of each. Such a
+    # function takes the canvas and the output.
+    signals: dict[str, str] = {}
+    palettes = 1
+
+    def __init__(self, settings: "Settings", has_deep_sync: bool | None = None) -> None:
+        name = settings["standard"]
+        self.raster: Raster = lazy.load_each("parts timing.standards").raster_of(name, has_deep_sync)
+        # How long before a line's sync its preamble starts. Composite's filter delays sync and chroma
+        # differently, and the picture keeps that place on every output.
+        sync_lag_s = lazy.load("rb.parts").RESPONSE[name][1]
+        self.lead_ticks = self.raster.front_porch_ticks - self.raster.ticks(sync_lag_s)
+        # If not, even pixels always play a pen's first word, and odd pixels its second.
+        self.follows_phase = True
+        self._table_words = bytearray(_REST + 1)
+
+    def samples(self) -> "Samples":
+        """The PIO program that plays its words."""
+        raise NotImplementedError
+
+    def word(self, label: str) -> int:
+        """The word that gives blanking, and then goes to that label of the program."""
+        raise NotImplementedError
+
+    def store(self, pen: int, colour: "Colour") -> None:
+        raise NotImplementedError
+
+    def nearest(self, colour: "Colour") -> "Colour":
+        return colour
+
+    def keep_in_order(self) -> None:
+        """Its greys are always in order."""
+
+    def stop(self) -> None:
+        """Lets go of the pins that halting the hardware does not."""
+
+    def begin(self, canvas: "Canvas", palettes: "Buffer") -> None:
+        """Readies it for a new picture, whose pens go in `palettes`."""
+        self._palettes = palettes
+        self.follows_phase = True
+
+    def finish(self, canvas: "Canvas") -> None:
+        """Once the pattern is drawn, and before its caption."""
+
+    def lay_tables(self, tables: "Buffer") -> None:
+        raster, self._tables = self.raster, tables
+        row_ticks = raster.width * raster.pixel_ticks
+        self._table(PLAIN, self._hold(raster.line_ticks - row_ticks))
+        self._table(_NO_ROW, self._hold(row_ticks))
+        self._table(_REST, [self.word("rest")])
+        tables.put(EMPTY_ROW, [self._header(_NO_ROW)])
+
+    def _hold(self, ticks: int) -> list[int]:
+        return [self.word("hold"), ticks - self.raster.pixel_ticks - _HOLD_TICKS]
+
+    def _table(self, number: int, words: list[int]) -> None:
+        self._tables.put(number * TABLE_BYTES, words[::-1])
+        self._table_words[number] = len(words)
+
+    def _header(self, table: int) -> int:
+        """The word that plays a table, or for -1 nothing."""
+        start = self._tables.address // TABLE_BYTES + table
+        return (
+            start << 10 | (self._table_words[table] - 1 << 5 | _LOOKUP["table"])
+            if table >= 0
+            else _LOOKUP["header"]
+        )
+
+    def _blankings(self, phases: list[int], field: "Field", following: "Field") -> list[int]:
+        """The table of the blanking before each of a bank's lines, and of that after the last."""
+        return [PLAIN] * (len(phases) - 1) + [-1]
+
+    def bank(self, field: "Field", following: "Field") -> list[int]:
+        """A field's preambles: for each phase, for its first two lines and its last, and then its tail."""
+        raster, lines = self.raster, listed_lines(self.raster)
+        step = 2 * raster.line_ticks // raster.pixel_ticks
+        first = (following.first_line - lines) * step
+        first += 2 * field.number * raster.more_ticks_a_field // raster.pixel_ticks
+        phases = [(first + line * step) % PHASES for line in (4, 5, 6, 7, 0, 1, lines - 1, lines)]
+        blankings, words = self._blankings(phases, field, following), []
+        for phase, blanking in zip(phases[:-1], blankings):
+            palette, last_pixel = self._palettes.address // PALETTE_BYTES, raster.width - 1
+            if self.follows_phase:
+                palette += phase % self.palettes
+                last_pixel += phase // 2 + raster.picture_start_pixels
+            header = palette << 5 | _LOOKUP["ends_odd" if last_pixel % 2 else "ends_even"]
+            words += [self._header(blanking), header, raster.width - 1 + last_pixel % 2]
+        return words + [self._header(blankings[-1]), self._header(_REST)]

@@ -1,0 +1,17 @@
+"""`output=rgb`: red, green and blue, with sync on a wire of its own."""
+
+from rb import TYPE_CHECKING
+from rb.colour import primary
+from rb.outputs.channels import Channels
+
+if TYPE_CHECKING:
+    from rb.colour import Colour
+    from rb.values import Settings
+
+
+class Encoder(Channels):
+    def __init__(self, settings: "Settings") -> None:
+        super().__init__(settings, False, (0, 0, 0))
+
+    def level(self, colour: "Colour", channel: int) -> int:
+        return primary(colour, channel)

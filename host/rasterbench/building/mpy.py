@@ -1,0 +1,57 @@
+"""Reads and writes the parts of an .mpy file, version 6.3, that the build needs.
+
+The format is that of MicroPython's py/persistentcode.c.
+"""
+
+import io
+from collections.abc import Iterable
+
+from rasterbench.errors import RasterbenchError
+
+_HEADER_BYTES, _FUNCTION_TABLE, _VIPER = 4, 0, 2
+
+
+def _read_number(file: io.BytesIO) -> int:
+    value = 0
+    while True:
+        (byte,) = file.read(1)
+        value = value << 7 | byte & 127
+        if byte < 128:
+            return value
+
+
+def _number(value: int, more: int = 0) -> bytes:
+    return (_number(value >> 7, 128) if value > 127 else b"") + bytes([value & 127 | more])
+
+
+def _head(compiled: bytes) -> tuple[list[bytes | None], int, io.BytesIO]:
+    """Its names, with None for one that every interpreter has; how many objects follow; and the rest."""
+    file = io.BytesIO(compiled[_HEADER_BYTES:])
+    count, objects = _read_number(file), _read_number(file)
+    lengths = (_read_number(file) for _ in range(count))
+    return [None if length & 1 else file.read(length // 2 + 1)[:-1] for length in lengths], objects, file
+
+
+def names_in(compiled: bytes) -> list[bytes]:
+    """The names and short strings that loading it adds to the heap."""
+    return [name for name in _head(compiled)[0] if name is not None]
+
+
+def with_names(compiled: bytes, names: Iterable[bytes]) -> bytes:
+    """The same module, which adds these too."""
+    own, objects, rest = _head(compiled)
+    added = [_number(len(name) << 1) + name + b"\0" for name in names]
+    start, end = _HEADER_BYTES + len(_number(len(own)) + _number(objects)), _HEADER_BYTES + rest.tell()
+    counts = _number(len(own) + len(added)) + _number(objects)
+    return compiled[:_HEADER_BYTES] + counts + compiled[start:end] + b"".join(added) + compiled[end:]
+
+
+def machine_code(compiled: bytes) -> bytes:
+    """Of a module that is one viper function."""
+    _, objects, rest = _head(compiled)
+    if objects != 1 or _read_number(rest) != _FUNCTION_TABLE:
+        raise RasterbenchError("code that runs without its module must use no object")
+    rest.read(_read_number(rest) >> 3)  # The module's own bytecode.
+    functions, kind_and_length = _read_number(rest), _read_number(rest)
+    assert (functions, kind_and_length & 7) == (1, _VIPER)
+    return rest.read(kind_and_length >> 3)
