@@ -11,7 +11,12 @@ from rasterbench.board.models import MODELS
 
 @pytest.mark.parametrize(
     ("model", "variable"),
-    [("pico", "MICROPYTHON_UF2"), ("pico-w", "PICO_W_UF2"), ("pico2", "PICO2_UF2"), ("pico2-w", "PICO2_UF2")],
+    [
+        ("pico", "MICROPYTHON_UF2"),
+        ("pico-w", "MICROPYTHON_UF2"),
+        ("pico2", "PICO2_UF2"),
+        ("pico2-w", "PICO2_UF2"),
+    ],
 )
 def test_pinned_hash_is_the_stock_images(model, variable):
     image, pinned = Path(os.environ.get(variable, "")), MODELS[model].stock

@@ -1,6 +1,7 @@
 """The Picos that the firmware runs on."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from rasterbench.errors import RasterbenchError
@@ -37,9 +38,9 @@ class Model(NamedTuple):
     """The firmware's register table, in rb/hw/chips."""
     reserved_pins: tuple[int, ...]
     heap_bytes: int
-    """Of its stock MicroPython."""
+    """Of its own MicroPython."""
     frame_bytes: int
-    """The part of that which the frame buffer takes."""
+    """About how much of that holds rows. The firmware works out its own figure as it starts."""
     flash_bytes: int
     machines: tuple[str, ...]
     """The board and its clones, as MicroPython's `os.uname().machine` names them."""
@@ -47,7 +48,7 @@ class Model(NamedTuple):
     """By interpreter."""
     stock: Stock
     also_runs: str | None = None
-    """Another model, whose MicroPython will do as well as its own."""
+    """The model without a radio. The firmware has no use for the radio's driver, which takes heap."""
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -59,6 +60,11 @@ class Model(NamedTuple):
     @property
     def has_radio(self) -> bool:
         return self.reserved_pins == _RADIO_PINS
+
+    @property
+    def plain(self) -> "Model":
+        """The model whose MicroPython this one gets in BOOTSEL mode."""
+        return MODELS[self.also_runs] if self.also_runs else self
 
     def runs_image_for(self, other: "Model") -> bool:
         return other.name in (self.name, self.also_runs)
@@ -99,13 +105,12 @@ _PICO_W = Model(
     chip="rp2040",
     reserved_pins=_RADIO_PINS,
     heap_bytes=181 * 1024,
-    frame_bytes=120 * 380,  # With a picture's tables, the least that `source=external` can work in.
+    frame_bytes=120 * 380,
     flash_bytes=2 << 20,
     machines=("Raspberry Pi Pico W with RP2040",),
     builds=_micropython("RPI_PICO_W", ("pico_w",), 0x1012C000),
-    stock=Stock(
-        "RPI_PICO_W-20240602-v1.23.0.uf2", "33b87e058d7a7c02cebc34bcd9eff2c8fdfadf8cec1a60c2d896c5044da4fcb1"
-    ),
+    stock=PICO_STOCK,
+    also_runs=PICO.name,
 )
 _PICO_2 = Model(
     name="pico2",
@@ -131,7 +136,7 @@ _PICO_2_W = Model(
     flash_bytes=4 << 20,
     machines=("Raspberry Pi Pico 2 W with RP2350",),
     builds=_micropython("RPI_PICO2_W", ("pico2_w",), 0x10180000, 0x10100000),
-    stock=_PICO_2.stock,  # The firmware has no use for the radio's driver.
+    stock=_PICO_2.stock,
     also_runs=_PICO_2.name,
 )
 MODELS = {each.name: each for each in (PICO, _PICO_W, _PICO_2, _PICO_2_W)}
@@ -161,10 +166,14 @@ def models_running(image_for: Model) -> list[Model]:
     return [each for each in MODELS.values() if each.runs_image_for(image_for)]
 
 
+def titles(models: Iterable[Model]) -> str:
+    return " or ".join(each.title for each in models)
+
+
 def wrong_board_advice(built_for: str, seems: str) -> str:
-    """For a `board_seems` in the firmware's status."""
+    """For a `board_seems` in the status of an earlier firmware, which was built for one board."""
     built_title, seen_title = (MODELS[name].title if name in MODELS else name for name in (built_for, seems))
     return (
-        f"this firmware is for a {built_title}, but GP29 reads as on a {seen_title}. If it is one, hold "
-        f"BOOTSEL while you plug it in, and run `rasterbench flash --model {seems}`."
+        f"this firmware is for a {built_title}, but GP29 reads as on a {seen_title}. "
+        "Run `rasterbench flash`: the new firmware suits both."
     )

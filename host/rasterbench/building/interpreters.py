@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from rasterbench.board.models import MODELS, PICO, Model
+from rasterbench.board.models import MODELS, PICO, Model, titles
 
 
 def release_of(version: str) -> tuple[int, int] | None:
@@ -42,8 +42,8 @@ class Interpreter(NamedTuple):
     def objection(self, board: str, version: str) -> str | None:
         """Why a build will not do. It follows that build's name in a sentence."""
         if not self.model_called(board):
-            titles = " or ".join(each.title for each in MODELS.values() if self.key in each.builds)
-            return f"is for another board: {board!a}. With {self.name} the firmware needs a {titles}"
+            served = titles(each for each in MODELS.values() if self.key in each.builds)
+            return f"is for another board: {board!a}. With {self.name} the firmware needs a {served}"
         return self.release_objection(version)
 
     def release_objection(self, version: str) -> str | None:

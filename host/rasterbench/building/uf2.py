@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from rasterbench.board.models import PICO, Model, model_named, models_with
+from rasterbench.board.models import PICO, Model, model_named, models_running, models_with
 from rasterbench.building import uf2_blocks
 from rasterbench.building.binary_info import FLASH_ADDRESS, BinaryInfo, read_binary_info
 from rasterbench.building.interpreters import (
@@ -45,8 +45,7 @@ class _Image(NamedTuple):
 def build_uf2(base: PathName, output: PathName, model: str | None = None) -> Model:
     """Writes `output`: the MicroPython or CircuitPython image `base`, plus a filesystem with the firmware.
 
-    Returns the board that it is for. `model` is needed only for the image of a clone that is not known,
-    and for a Pico 2 W on the Pico 2's image.
+    Returns the board that it is for. `model` is needed only for the image of a clone that is not known.
     """
     content, output = combined_image(base, model), Path(output)
     if output.exists() and output.samefile(base):
@@ -60,9 +59,8 @@ def build_uf2(base: PathName, output: PathName, model: str | None = None) -> Mod
 def combined_image(base: PathName, model: str | None = None) -> bytes:
     image = _read_image(base, model, may_hold_files=False)
     if model and (wanted := model_named(model)) != image.model:
-        raise RasterbenchError(
-            f"{base} is for a {image.model.title}, not a {wanted.title}. {MICROPYTHON.advice(wanted)}"
-        )
+        advice = MICROPYTHON.advice(wanted.plain)
+        raise RasterbenchError(f"{base} is for a {image.model.title}, not a {wanted.title}. {advice}")
     return uf2_blocks.encode(image.uf2._replace(pages=_with_firmware(image)))
 
 
@@ -85,6 +83,13 @@ def model_of(image: PathName, if_unknown: str | None = None) -> Model:
     return _read_image(image, if_unknown, may_hold_files=True).model
 
 
+def boards_for(image: PathName, model: str | None = None) -> list[Model]:
+    """Those that the image will run on, unless `model` names one. The one without a radio comes first."""
+    read = _read_image(image, model, may_hold_files=True)
+    running = [each for each in models_running(read.model) if read.interpreter.key in each.builds]
+    return [read.model] if model else running
+
+
 def _read_image(path: PathName, if_unknown: str | None, may_hold_files: bool) -> _Image:
     named, advice = model_named(if_unknown) if if_unknown else None, _ANY_IMAGE
     try:
@@ -97,7 +102,7 @@ def _read_image(path: PathName, if_unknown: str | None, may_hold_files: bool) ->
         advice = interpreter.advice(model)
         if objection := _rp2350_objection(model, info) or interpreter.release_objection(info.version):
             raise UnsuitableError(objection)
-        board = named if named and named.runs_image_for(model) else model
+        board = named if named and named.runs_image_for(model) and interpreter.key in named.builds else model
         image = _Image(uf2, interpreter, board, _volume(model, interpreter, info))
         _require_room(model, addresses.stop)
         if image.holds_files and not may_hold_files:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,7 +12,6 @@ import typer
 from rasterbench.cli.pico_options import model_option
 
 if TYPE_CHECKING:
-    from rasterbench.board.models import Model
     from rasterbench.flashing import Flashed
 
 _Yes = Annotated[bool, typer.Option("--yes", "-y", help="Replace another program without asking.")]
@@ -46,22 +45,6 @@ def _has_terminal() -> bool:
 def _ask(question: str) -> bool:
     """With no terminal there is no one to ask, and the answer is no."""
     return _has_terminal() and typer.confirm(question, err=True)
-
-
-def _ask_model(models: "Sequence[Model]") -> "Model":
-    plain, with_radio = models
-    question = f"BOOTSEL mode does not tell a {plain.title} from a {with_radio.title}. "
-    question += f"Is it a {with_radio.title}, with a metal can over its radio?"
-    return with_radio if typer.confirm(question, default=None, err=True) else plain
-
-
-def _say_assumed(models: "Sequence[Model]") -> None:
-    plain, with_radio = models
-    print(
-        f"BOOTSEL mode does not tell a {plain.title} from a {with_radio.title}, so this is taken for a "
-        f"{plain.title}. For a {with_radio.title}, give --model {with_radio.name}.",
-        file=sys.stderr,
-    )
 
 
 @contextmanager
@@ -98,7 +81,7 @@ def flash(
         typer.Option(metavar="BASE.uf2", help="For BOOTSEL mode: use this stock image, and download none."),
     ] = None,
     yes: _Yes = False,
-    model: Annotated[str | None, model_option("what the Pico or --base says, or else ask")] = None,
+    model: Annotated[str | None, model_option("the one that the firmware finds")] = None,
 ) -> None:
     """Install or update the firmware.
 
@@ -108,24 +91,19 @@ def flash(
     Example: rasterbench flash
     """
     from rasterbench import flashing
-    from rasterbench.board.models import MODELS, wrong_board_advice
+    from rasterbench.board.models import MODELS, model_named, models_running, titles
 
-    choose = _ask_model if _has_terminal() and not yes else _say_assumed
     with _progress_bar() as show:
         done = flashing.flash(
-            context.obj,
-            drive=drive,
-            base=base,
-            confirm=yes or _ask,
-            progress=show,
-            model=model,
-            choose=choose,
+            context.obj, drive=drive, base=base, confirm=yes or _ask, progress=show, model=model
         )
+    board = MODELS[done.model]
     if done.written or done.unchanged:
         _print_changes(done)
     else:
         python = base.name if base else "MicroPython"
-        print(f"Copied {python} and the firmware for a {MODELS[done.model].title}.")
+        boards = models_running(board) if done.model_assumed else [board]
+        print(f"Copied {python} and the firmware for a {titles(boards)}.")
     if done.drive and "boot.py" in done.written:
         print(f"The new boot.py runs at power-up, so eject {done.drive} and plug the Pico in again.")
     if done.identity:
@@ -138,8 +116,12 @@ def flash(
         )
     else:
         print("The Pico has not answered yet. Check it with `rasterbench list`.", file=sys.stderr)
-    if done.board_seems:
-        print(f"Warning: {wrong_board_advice(done.model, done.board_seems)}", file=sys.stderr)
+    if model and (named := model_named(model)) != board:
+        print(
+            f"Warning: GP29 reads as on a {board.title}, not a {named.title}, so the firmware runs as on a "
+            f"{board.title}.",
+            file=sys.stderr,
+        )
 
 
 def _print_changes(done: "Flashed") -> None:
@@ -172,16 +154,18 @@ def bundle(
 
     Example: rasterbench bundle files --interpreter circuitpython
     """
-    from rasterbench.board.models import MODELS
+    from rasterbench.board.models import MODELS, models_with, titles
     from rasterbench.flashing import write_bundle
 
     done = write_bundle(folder, interpreter, confirm=yes or _ask, model=model)
     _print_changes(done)
+    boards = [MODELS[done.model]]
     if "code.py" in done.written + done.unchanged:
         print(f"{folder} is for CircuitPython. The drive CIRCUITPY needs rb, boot.py and, last, code.py.")
     else:
+        boards = models_with(boards[0].chip)
         print(f"{folder} is for MicroPython. In it, run `mpremote cp -r rb main.py : + reset`.")
-    print(f"The files are for a {MODELS[done.model].title}.")
+    print(f"The files are for a {titles(boards)}.")
 
 
 def uf2(
@@ -191,17 +175,18 @@ def uf2(
 ) -> None:
     """Add the firmware to MicroPython or CircuitPython, ready to drag onto a Pico.
 
-    Take BASE.uf2 from your board's page under https://micropython.org/download/ (1.23 or later; for a Pico 2,
-    1.25), or from https://circuitpython.org/board/raspberry_pi_pico/ (9.1 to 10.x).
+    Take BASE.uf2 from https://micropython.org/download/: RPI_PICO, 1.23 or later, for a Pico or a Pico W, and
+    RPI_PICO2, 1.25 or later, for a Pico 2 or a Pico 2 W. Or take it from
+    https://circuitpython.org/board/raspberry_pi_pico/ (9.1 to 10.x).
 
     Example: rasterbench uf2 RPI_PICO-20250415-v1.25.0.uf2 -o rasterbench.uf2
     """
-    from rasterbench.building.uf2 import build_uf2
+    from rasterbench.board.models import titles
+    from rasterbench.building.uf2 import boards_for, build_uf2
     from rasterbench.device.drives import BOOTSEL_CHIPS
 
     board = build_uf2(base, output, model)
     drive = next(label for label, chip in BOOTSEL_CHIPS.items() if chip == board.chip)
-    print(
-        f"Wrote {output}. Hold BOOTSEL while you plug in the {board.title}, and copy it to the drive {drive}."
-    )
+    boards = titles(boards_for(base, model))
+    print(f"Wrote {output}. Hold BOOTSEL while you plug in the {boards}, and copy it to the drive {drive}.")
     print("That replaces every file on the Pico.")

@@ -3,13 +3,12 @@
 Imports `device` and `building`.
 """
 
-import contextlib
 import os
 from pathlib import Path
 
 from rasterbench.board.models import model_named
 from rasterbench.building.interpreters import CIRCUITPYTHON
-from rasterbench.device import Device, discovery, drives
+from rasterbench.device import discovery, drives
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
 
@@ -47,9 +46,8 @@ def flash(
     `progress` gets the bytes done and their total. `timeout_s` limits each wait for the Pico, in place of
     the usual limits.
 
-    BOOTSEL mode does not show whether the board has a radio. `model` tells, or a `base` that only one board
-    runs, or else `choose`, which gets the models that it may be. Failing those it has none, and the result
-    has `model_assumed`.
+    The firmware finds out whether the board has a radio, and the result has the `model` that it found. So
+    `model` is needed only for a clone's own MicroPython, and `choose` is not called.
     """
     if port and (drive or base):
         raise RasterbenchError("--drive and --base are for a Pico's drive, which has no --port.")
@@ -57,18 +55,12 @@ def flash(
     ask, report = asker(confirm), progress or (lambda done, total: None)
     target = _chosen(port, drive, base)
     if isinstance(target, Path):
-        done = copy_image(target, base, ask, report, timeout_s or RESTART_TIMEOUT_S, model, choose)
-    elif isinstance(target, str):
-        done = update(target, ask, report, timeout_s or _SERIAL_TIMEOUT_S, model)
-    elif base:
+        return copy_image(target, base, ask, report, timeout_s or RESTART_TIMEOUT_S, model)
+    if isinstance(target, str):
+        return update(target, ask, report, timeout_s or _SERIAL_TIMEOUT_S, model)
+    if base:
         raise RasterbenchError(f"--base is for a Pico in BOOTSEL mode, and {drive} runs CircuitPython.")
-    else:
-        done = install(target, ask, report, timeout_s or _SERIAL_TIMEOUT_S, model)
-    if done.identity:
-        # The firmware is in place, whatever happens to this question. `doctor` asks it again.
-        with contextlib.suppress(RasterbenchError), Device(done.port) as device:
-            return done._replace(board_seems=device.status().get("board_seems"))
-    return done
+    return install(target, ask, report, timeout_s or _SERIAL_TIMEOUT_S, model)
 
 
 def _chosen(port: str | None, drive: PathName | None, base: PathName | None) -> _Target:

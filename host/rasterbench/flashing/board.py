@@ -1,21 +1,18 @@
 """What flashing asks of a Pico that runs MicroPython: what it is, and its files."""
 
 import base64
-import contextlib
 from collections.abc import Iterator
 
-from rasterbench.board.models import MODELS, Model, model_named, models_running
+from rasterbench.board.models import MODELS, Model, model_named
 from rasterbench.building.interpreters import CIRCUITPYTHON, MICROPYTHON
 from rasterbench.device import drives
 from rasterbench.errors import RasterbenchError
 
-from .remote import PicoError, Remote
+from .remote import Remote
 from .store import Store
-from .update import BUILT_MODULE, built_for
 
 _MPY_VERSION = (6, 3)
 _CHUNK_BYTES = 3072
-_MOST_BUILT_BYTES = 16384
 _FOLDER_MODE = 0x4000
 _START_AFRESH = "Hold BOOTSEL while you plug in the Pico, and run `rasterbench flash` again."
 
@@ -53,8 +50,7 @@ def _model(machine: str, named: Model | None) -> Model:
     if known and named and not named.runs_image_for(known):
         raise RasterbenchError(
             f"This board runs MicroPython for a {known.title}, not for a {named.title}. If it is a "
-            f"{named.title}, hold BOOTSEL while you plug it in, and run "
-            f"`rasterbench flash --model {named.name}`."
+            f"{named.title}, hold BOOTSEL while you plug it in, and run `rasterbench flash`."
         )
     fitting = [each for each in MODELS.values() if machine.lower().endswith(each.chip)]
     if (model := named or known) and model in fitting:
@@ -84,16 +80,6 @@ def require_suitable(remote: Remote, model: str | None = None) -> Model:
         raise RasterbenchError(
             f"MicroPython {release} cannot load the firmware's .mpy files. {_START_AFRESH}"
         )
-    return board if model else _as_installed(remote, board)
-
-
-def _as_installed(remote: Remote, board: Model) -> Model:
-    """Where two boards run this MicroPython, the firmware that is there already tells which it is."""
-    if (candidates := models_running(board))[1:]:
-        with contextlib.suppress(PicoError):
-            installed = built_for(Files(remote).start_of(BUILT_MODULE, _MOST_BUILT_BYTES))
-            if installed and installed in candidates:
-                return installed
     return board
 
 

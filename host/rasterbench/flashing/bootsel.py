@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-from rasterbench.board.models import Model, model_named, models_running, models_with
-from rasterbench.building.uf2 import combined_image, model_of
+from rasterbench.board.models import Model, model_named, models_with, titles
+from rasterbench.building.uf2 import boards_for, combined_image
 from rasterbench.device import discovery, drives
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
 
-from .outcome import Choose, Confirm, Flashed, Progress, require_consent
+from .outcome import Choose, Confirm, Flashed, Progress, answered, require_consent
 from .restart import await_firmware
 from .stock import stock_image
 
@@ -26,27 +26,27 @@ def copy_image(
     model: str | None = None,
     choose: Choose | None = None,
 ) -> Flashed:
+    """`choose` is not called, because the firmware finds the radio."""
     candidates = models_with(_chip_at(drive))
     if base:
-        candidates = models_running(model_of(base, model))
+        candidates = boards_for(base, model)
     elif model:
         candidates = [model_named(model)]
-    _require_chip(drive, candidates[0])
-    told = choose and choose(candidates) if candidates[1:] and not model else candidates[0]
-    board = told or candidates[0]
-    image = combined_image(base, model or board.name) if base else None
+    board = candidates[0]
+    _require_chip(drive, board)
+    image = combined_image(base, model) if base else None
     require_consent(
         confirm,
-        f"Flashing the {board.title} at {drive} replaces its program and every file on it, "
+        f"Flashing the {titles(candidates)} at {drive} replaces its program and every file on it, "
         "saved settings too.",
     )
     image = image or combined_image(stock_image(board), board.name)
-    done = Flashed(None, None, model=board.name, model_assumed=not told)
+    done = Flashed(None, None, model=board.name, model_assumed=len(candidates) > 1)
     known_ports = set(discovery.usb_ports())
     _require_chip(drive, board)  # The question and the download took time.
     _copy(image, drive, progress)
     found = await_firmware(known_ports, timeout_s)
-    return done._replace(port=found.port, identity=found.detail) if found else done
+    return answered(done, found.port, found.detail) if found else done
 
 
 def _require_chip(drive: Path, model: Model) -> None:

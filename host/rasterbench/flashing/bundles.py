@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rasterbench.board.models import PICO, Model, model_named
+from rasterbench.board.models import MODELS, PICO, Model, model_named
 from rasterbench.building import bundle
 from rasterbench.building.interpreters import CIRCUITPYTHON, INTERPRETERS, MICROPYTHON, Interpreter
 from rasterbench.device import drives
@@ -12,7 +12,7 @@ from rasterbench.files import PathName
 from .circuitpy import require_suitable
 from .folder import update_folder
 from .outcome import Confirm, Flashed, asker
-from .update import BUILT_MODULE, OUR_MODULE, built_for
+from .update import OUR_MODULE
 
 
 def write_bundle(
@@ -25,8 +25,8 @@ def write_bundle(
     """Makes `folder` if need be, and brings the firmware's files in it up to date. Other files stay.
 
     `interpreter` is "micropython" or "circuitpython". By default it is the one that the folder is for
-    already, or else MicroPython. Likewise `model`, which is otherwise the plain Pico.
-    `confirm` is as for `flash`.
+    already, or else MicroPython. Likewise `model`, which is otherwise the plain Pico. Boards with the same
+    chip get the same files. `confirm` is as for `flash`.
     """
     root = Path(folder)
     if interpreter is not None and interpreter.lower() not in INTERPRETERS:
@@ -49,8 +49,10 @@ def write_bundle(
 
 
 def _present_model(root: Path) -> Model:
-    built = root / BUILT_MODULE
-    return built_for(built.read_bytes() if built.is_file() else b"") or PICO
+    """The board that `rb.built` names. A .mpy file holds each of its strings with a zero after it."""
+    built = root / f"{OUR_MODULE}mpy"
+    module = built.read_bytes() if built.is_file() else b""
+    return next((each for name, each in MODELS.items() if f"{name}\0".encode() in module), PICO)
 
 
 def _present_interpreter(root: Path) -> Interpreter | None:

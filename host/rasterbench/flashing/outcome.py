@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from rasterbench.board.models import Model
+from rasterbench.board.models import MODELS, Model
 from rasterbench.errors import RasterbenchError
 
 Confirm = Callable[[str], bool]
@@ -27,11 +27,17 @@ class Flashed(NamedTuple):
     drive: str | None = None
     """The CIRCUITPY drive that took the files."""
     model: str = "pico"
-    """The board that the firmware was built for."""
+    """The board that the firmware found. If it has not answered, one that the files are for."""
     model_assumed: bool = False
-    """Nothing told whether the board in BOOTSEL mode has a radio, so it was taken to have none."""
+    """After a UF2 image, nothing told whether the board has a radio, so `model` is the one without."""
     board_seems: str | None = None
-    """The model that the board's pins show, if the firmware found that it is not `model`."""
+    """Always None: `model` is what the board's pins show."""
+
+
+def answered(done: Flashed, port: str, identity: str) -> Flashed:
+    """Adds the firmware's answer to `*IDN?`, which names the board."""
+    done, found = done._replace(port=port, identity=identity), identity.partition(",")[2].partition(",")[0]
+    return done._replace(model=found, model_assumed=False) if found in MODELS else done
 
 
 def renames(backups: Iterable[tuple[str, str]]) -> list[str]:

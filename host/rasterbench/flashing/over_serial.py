@@ -13,7 +13,7 @@ from rasterbench.device.transport import Transport
 from rasterbench.errors import RasterbenchError
 
 from .board import Files, require_suitable
-from .outcome import Confirm, Flashed, Progress, renames
+from .outcome import Confirm, Flashed, Progress, answered, renames
 from .remote import PicoError, Remote
 from .restart import RESTART_TIMEOUT_S, await_firmware
 from .update import Update
@@ -64,7 +64,7 @@ def update(
             remote.enter()
             remote.reset_chip()
     if found := await_firmware(others, min(timeout_s, RESTART_TIMEOUT_S), port):
-        return failure.done._replace(port=found.port, identity=found.detail)
+        return answered(failure.done, found.port, found.detail)
     raise RasterbenchError(
         f"{failure} Unplug the Pico and plug it in again: its radio may hold a PIO until then."
     ) from failure
@@ -88,7 +88,7 @@ def restarting(
         raise RasterbenchError(" ".join([str(error), *renames(done.backups)])) from error
     if not said.startswith(_IDENTITY):
         raise _NotStartedError(f"It said {said[:120]!a}." if said else "A boot.py may be in the way.", done)
-    return done._replace(port=transport.port, identity=said)
+    return answered(done, transport.port, said)
 
 
 def _last_words(transport: Transport, timeout_s: float) -> str:

@@ -28,8 +28,8 @@ def cache_folder() -> Path:
 
 
 def stock_image(model: Model = PICO) -> Path:
-    advice = f"{MICROPYTHON.advice(model)} and give it with --base."
-    name, sha256 = (NAME, SHA256) if model is PICO else model.stock
+    advice = f"{MICROPYTHON.advice(model.plain)} and give it with --base."
+    name, sha256 = (NAME, SHA256) if model.plain is PICO else model.stock
     path, url = cache_folder() / name, urllib.parse.urljoin(URL, name)
     if not (path.is_file() and _sha256(path.read_bytes()) == sha256):
         content = _download(url, advice)

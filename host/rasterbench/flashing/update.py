@@ -13,7 +13,6 @@ import re
 from collections.abc import Mapping
 from pathlib import PurePosixPath
 
-from rasterbench.board.models import MODELS, Model
 from rasterbench.building.interpreters import Interpreter
 from rasterbench.errors import RasterbenchError
 
@@ -25,20 +24,20 @@ _PACKAGE = "rb"
 _OURS_OPEN_WITH = b"# rasterbench:"
 # Every release has this module, and no other program's `rb` would.
 OUR_MODULE = "rb/built."
-BUILT_MODULE = f"{OUR_MODULE}mpy"
 # The firmware keeps a copy of the settings in it.
 _SPARE = "rb/spare.bin"
 # CircuitPython's, which may hold the user's own keys.
 _OPTIONS, _MOST_OPTION_BYTES = "settings.toml", 1 << 21
-_CODE = (".py", ".mpy")
+_MODULES = (".py", ".mpy")
+# Of every release so far, so a name stays here when its file goes. Any other .bin may be the user's.
+_MACHINE_CODE = ("rb/lock/line.bin",)
 _STAGED = ".part"
 # CircuitPython puts this in code.py on a new drive.
 _SAMPLE = b'print("Hello World!")'
 
 
-def built_for(module: bytes) -> Model | None:
-    """The board that `BUILT_MODULE` names. A .mpy file holds each of its strings with a zero after it."""
-    return next((each for name, each in MODELS.items() if f"{name}\0".encode() in module), None)
+def _is_code(path: str) -> bool:
+    return path.endswith(_MODULES) or path in _MACHINE_CODE
 
 
 def _staged(path: str) -> str:
@@ -86,7 +85,7 @@ class Update:
                 f"{self._files.name} has another program's {' and '.join(theirs)}. Installing renames "
                 f"{'them' if theirs[1:] else 'it'} to {' and '.join(backups[path] for path in theirs)}.",
             )
-        stale = [path for path in self._our_files() if path.endswith(_CODE) and path not in self._wanted]
+        stale = [path for path in self._our_files() if _is_code(path) and path not in self._wanted]
         try:
             self._stage(changed, progress)
         except (PicoError, OSError):
@@ -107,7 +106,7 @@ class Update:
         taken = [path for path in _folders_of(self._wanted) if self._present.get(path) is False]
         taken += [path for path in self._wanted if self._present.get(path)]
         inside = self._our_files()
-        has_code = any(path.endswith(_CODE) for path in inside)
+        has_code = any(map(_is_code, inside))
         is_marked = any(path.startswith(OUR_MODULE) for path in inside)
         if has_code and not is_marked and not self._opening(self._starts[-1]).startswith(_OURS_OPEN_WITH):
             taken.append(_PACKAGE)

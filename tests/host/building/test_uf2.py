@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from helpers.serving import run_main
 from helpers.uf2 import (
     ABSOLUTE_BLOCK,
     FLASH,
@@ -144,11 +145,26 @@ def test_each_board_gets_its_own_firmware_volume_and_family(base, files_name_the
     assert files_in(flash, VOLUMES[name][0]) == {"for": name.encode()}
 
 
-def test_pico_2_w_takes_the_pico_2s_image_with_that_images_volume(base, files_name_the_model):
-    base.write_bytes(STOCK["pico2"])
-    assert build_uf2(base, base.with_name("out.uf2"), "pico2-w").name == "pico2-w"
-    flash = dragged_onto(blank_flash(4), base.with_name("out.uf2").read_bytes().removeprefix(ABSOLUTE_BLOCK))
-    assert files_in(flash, VOLUMES["pico2"][0]) == {"for": b"pico2-w"}
+@pytest.mark.parametrize(("model", "plain", "megabytes"), [("pico-w", "pico", 2), ("pico2-w", "pico2", 4)])
+def test_board_with_a_radio_takes_the_plain_image_with_that_images_volume(
+    base, files_name_the_model, model, plain, megabytes
+):
+    base.write_bytes(STOCK[plain])
+    assert build_uf2(base, base.with_name("out.uf2"), model).name == model
+    image = base.with_name("out.uf2").read_bytes().removeprefix(ABSOLUTE_BLOCK)
+    assert files_in(dragged_onto(blank_flash(megabytes), image), VOLUMES[plain][0]) == {"for": model.encode()}
+
+
+@pytest.mark.parametrize(
+    ("image", "arguments", "boards"),
+    [("pico", [], "Pico or Pico W"), ("pico", ["--model", "pico-w"], "Pico W"), ("pico-w", [], "Pico W")],
+)
+def test_command_names_each_board_that_the_image_suits(
+    base, files_name_the_model, capsys, image, arguments, boards
+):
+    base.write_bytes(STOCK[image])
+    result = run_main(capsys, "uf2", base, "-o", base.with_name("out.uf2"), *arguments)
+    assert f"plug in the {boards}, and" in result.out
 
 
 def test_release_that_is_too_old_for_the_rp2350_will_do_for_the_rp2040(base, files_name_the_model):

@@ -1,13 +1,13 @@
 """`--model` on the virtual Pico, and the doctor on each board."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from helpers.serving import run_main
 from helpers.uf2 import STOCK
 from rasterbench import Device
-from rasterbench.bench.radio import fit_radio
 from rasterbench.bench.runs.server import VirtualServer
-from rasterbench.board.models import MODELS
 from rasterbench.tasks.doctor.checks import CHECKS
 
 
@@ -42,11 +42,8 @@ def test_doctor_names_the_board():
         assert list(CHECKS["board"](device)) == [("board", "pass", "Pico 2 W, RP2350", "")]
 
 
-def test_doctor_fails_a_wrong_choice_of_board(monkeypatch):
-    monkeypatch.setattr(
-        "rasterbench.bench.pico.pico.fit_radio", lambda chip, _: fit_radio(chip, MODELS["pico-w"])
-    )
-    with VirtualServer(0) as server, Device(server.url) as device:
-        (finding,) = CHECKS["board"](device)
-    assert finding.verdict == "fail"
-    assert "flash --model pico-w" in finding.cause
+def test_doctor_tells_an_earlier_firmware_for_the_wrong_board_to_update():
+    device = SimpleNamespace(identity="rasterbench,pico,0,0.1.0", status=lambda: {"board_seems": "pico-w"})
+    (finding,) = CHECKS["board"](device)
+    assert finding[1:3] == ("fail", "built for pico, seems to be pico-w")
+    assert "Run `rasterbench flash`" in finding.cause

@@ -145,27 +145,64 @@ def test_choice_between_picos_is_the_users(drive, monkeypatch):
         flash("COM4", drive=drive)
 
 
-def offer(site, monkeypatch, name, image=None):
-    site.content = STOCK[image or name]
-    pinned = Stock(MODELS[name].stock.name, hashlib.sha256(site.content).hexdigest())
-    monkeypatch.setitem(MODELS, name, MODELS[name]._replace(stock=pinned))
+def answer_as(monkeypatch, model):
+    identity = f"rasterbench,{model},0,0.1.0"
+    monkeypatch.setattr(discovery, "probe", lambda port: discovery.Found(port, State.RASTERBENCH, identity))
 
 
 @pytest.mark.parametrize("has_base", [False, True])
+@pytest.mark.parametrize("is_named", [False, True])
 @pytest.mark.parametrize(
-    ("told", "model"),
-    [({}, "pico2"), ({"model": "pico2-w"}, "pico2-w"), ({"choose": lambda models: models[1]}, "pico2-w")],
+    ("model", "plain", "board_id", "name"),
+    [
+        ("pico", "pico", "RPI-RP2", "RPI_PICO"),
+        ("pico-w", "pico", "RPI-RP2", "RPI_PICO"),
+        ("pico2", "pico2", "RP2350", "RPI_PICO2"),
+        ("pico2-w", "pico2", "RP2350", "RPI_PICO2"),
+    ],
 )
-def test_both_rp2350_boards_get_the_pico_2s_image(drive, site, monkeypatch, tmp_path, told, model, has_base):
-    (drive / "INFO_UF2.TXT").write_text("Board-ID: RP2350")
-    (tmp_path / "base.uf2").write_bytes(STOCK["pico2"])
-    offer(site, monkeypatch, model, "pico2")
-    monkeypatch.setattr("rasterbench.building.bundle.compiled_files", lambda _, name: {"for": name.encode()})
-    done = flash(confirm=True, base=tmp_path / "base.uf2" if has_base else None, **told)
-    assert (done.model, done.model_assumed) == (model, not told)
-    assert site.requests == 0 if has_base else site.path == "/RPI_PICO2-20250415-v1.25.0.uf2"
+def test_each_board_gets_its_chips_plain_image_and_is_reported_as_the_firmware_found_it(
+    drive, site, monkeypatch, tmp_path, model, plain, board_id, name, is_named, has_base
+):
+    (drive / "INFO_UF2.TXT").write_text(f"Board-ID: {board_id}")
+    (tmp_path / "base.uf2").write_bytes(STOCK[plain])
+    site.content, sha256 = STOCK[plain], hashlib.sha256(STOCK[plain]).hexdigest()
+    monkeypatch.setattr(stock, "SHA256", sha256)
+    for each in ("pico2", "pico2-w"):
+        monkeypatch.setitem(MODELS, each, MODELS[each]._replace(stock=Stock(MODELS[each].stock.name, sha256)))
+    monkeypatch.setattr(
+        "rasterbench.building.bundle.compiled_files", lambda _, name: {"for": MODELS[name].chip.encode()}
+    )
+    answer_as(monkeypatch, model)
+    base, asked = tmp_path / "base.uf2" if has_base else None, []
+    done = flash(confirm=True, base=base, model=model if is_named else None, choose=asked.append)
+    assert (done.model, done.model_assumed, done.board_seems, asked) == (model, False, None, [])
+    assert site.requests == 0 if has_base else site.path == f"/{name}-20250415-v1.25.0.uf2"
     image = (drive / "rasterbench.uf2").read_bytes().removeprefix(ABSOLUTE_BLOCK)
-    assert files_in(dragged_onto(blank_flash(4), image), VOLUMES["pico2"][0]) == {"for": model.encode()}
+    written = dragged_onto(blank_flash(MODELS[model].flash_bytes >> 20), image)
+    assert files_in(written, VOLUMES[plain][0]) == {"for": MODELS[model].chip.encode()}
+
+
+@pytest.mark.parametrize("model", [None, "pico-w"])
+def test_pico_ws_own_image_will_do_as_the_base(drive, tmp_path, model):
+    (tmp_path / "base.uf2").write_bytes(STOCK["pico-w"])
+    done = flash(confirm=True, base=tmp_path / "base.uf2", model=model)
+    assert (done.model, done.model_assumed) == ("pico-w", False)
+    written = dragged_onto(blank_flash(), (drive / "rasterbench.uf2").read_bytes())
+    assert files_in(written, VOLUMES["pico-w"][0]) == SHIPPED
+
+
+@pytest.mark.parametrize(("model", "reported"), [(None, ("pico", True)), ("pico-w", ("pico-w", False))])
+def test_silent_boards_model_is_assumed_unless_it_is_named(drive, model, reported):
+    (drive / "rasterbench.uf2").touch()  # So no port is new.
+    done = flash(drive=drive, confirm=True, model=model, timeout_s=0.1)
+    assert (done.model, done.model_assumed) == reported
+
+
+def test_failed_download_for_a_pico_w_points_to_the_plain_image(site):
+    site.status = 404
+    with pytest.raises(RasterbenchError, match="download/RPI_PICO/"):
+        flash(confirm=True, model="pico-w")
 
 
 def test_base_that_newer_chips_cannot_boot_is_refused_before_the_board_is_wiped(drive, tmp_path):
@@ -178,26 +215,17 @@ def test_base_that_newer_chips_cannot_boot_is_refused_before_the_board_is_wiped(
 
 
 @pytest.mark.parametrize(
-    ("arguments", "typed", "image", "is_assumed"),
-    [
-        (["--yes"], None, "RPI_PICO-", True),
-        (["--yes", "--model", "Pico_W"], None, "RPI_PICO_W-", False),
-        ([], "y\ny\n", "RPI_PICO_W-", False),
-        ([], "\nn\ny\n", "RPI_PICO-", False),
-    ],
+    ("arguments", "typed"), [(["--yes"], None), (["--yes", "--model", "Pico_W"], None), ([], "y\n")]
 )
-def test_radio_is_named_asked_about_or_assumed_aloud(
-    site, monkeypatch, capsys, arguments, typed, image, is_assumed
-):
-    if "_W" in image:
-        offer(site, monkeypatch, "pico-w")
+def test_command_asks_only_for_consent_and_names_the_board_found(monkeypatch, capsys, arguments, typed):
     keyboard = io.StringIO(typed)
     keyboard.isatty = lambda: typed is not None
     monkeypatch.setattr("sys.stdin", keyboard)
+    answer_as(monkeypatch, "pico-w")
     result = run_main(capsys, "flash", *arguments)
     assert result.status == 0
-    assert site.path.startswith(f"/{image}")
-    assert ("give --model pico-w" in result.err) == is_assumed
+    assert "the firmware for a Pico W." in result.out
+    assert (result.err.count("?"), "Warning" in result.err) == (bool(typed), False)
 
 
 @pytest.mark.parametrize(
@@ -206,7 +234,7 @@ def test_radio_is_named_asked_about_or_assumed_aloud(
         ("RPI-RP2", "pico2", None, "has an RP2040"),
         ("RP2350", "pico-w", None, "has an RP2350"),
         ("RP2350", None, "pico", "has an RP2350.*--model pico2-w"),
-        ("RPI-RP2", "pico", "pico-w", "is for a Pico, not a Pico W"),
+        ("RPI-RP2", "pico-w", "pico", "is for a Pico W, not a Pico"),
         ("RP2350", "pico2-w", "pico2", "is for a Pico 2 W, not a Pico 2"),
         ("RPI-RP2", None, "pico3", "no model 'pico3'"),
     ],

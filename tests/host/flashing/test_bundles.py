@@ -63,11 +63,30 @@ def test_unsuitable_folder_is_refused_untouched(tmp_path, files, interpreter, me
     assert contents(tmp_path) == before
 
 
-def test_folder_keeps_its_model_until_another_is_named(tmp_path, monkeypatch):
+def test_folder_keeps_its_chip_until_another_is_named(tmp_path, monkeypatch):
     def files(interpreter, model):
         built = bundle.compile_module("rb/built.py", bundle.source_files(interpreter, model)["rb/built.py"])
         return SHIPPED[interpreter] | {"rb/built.mpy": built}
 
     monkeypatch.setattr(bundle, "compiled_files", files)
     models = [write_bundle(tmp_path, model=name).model for name in ("pico2-w", None, "pico", None)]
-    assert models == ["pico2-w", "pico2-w", "pico", "pico"]
+    assert models == ["pico2-w", "pico2", "pico", "pico"]
+
+
+def test_earlier_releases_folder_for_a_board_with_a_radio_keeps_its_chip(tmp_path):
+    built = bundle.compile_module("rb/built.py", "MODEL = 'pico2-w'")
+    fill(tmp_path, SHIPPED["micropython"] | {"rb/built.mpy": built})
+    assert write_bundle(tmp_path).model == "pico2-w"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "boards"),
+    [
+        ([], "Pico or Pico W"),
+        (["--model", "pico-w"], "Pico or Pico W"),
+        (["--model", "pico2"], "Pico 2 or Pico 2 W"),
+        (["--interpreter", "circuitpython"], "Pico"),
+    ],
+)
+def test_command_names_each_board_that_the_files_suit(tmp_path, capsys, arguments, boards):
+    assert f"The files are for a {boards}.\n" in run_main(capsys, "bundle", tmp_path, *arguments).out

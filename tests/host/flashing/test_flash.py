@@ -10,19 +10,20 @@ from pathlib import Path, PurePosixPath
 
 import pytest
 
+from helpers.circuitpy import fill
 from helpers.serving import run_main
 from rasterbench import Device, RasterbenchError, flash
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.pico.installed import plain_flash
 from rasterbench.bench.pico.modules import built_in_modules
 from rasterbench.bench.pico.sandbox import library
-from rasterbench.bench.radio import fit_radio
 from rasterbench.bench.runs.server import VirtualServer
-from rasterbench.board.models import MODELS
 from rasterbench.building.bundle import compiled_files
+from rasterbench.building.interpreters import MICROPYTHON
 from rasterbench.cli import main
 from rasterbench.device.transport import Transport
 from rasterbench.flashing.board import Files
+from rasterbench.flashing.folder import update_folder
 
 SHIPPED = compiled_files()
 THEIRS = b"print('blink')\n"
@@ -88,10 +89,24 @@ def test_update_writes_what_differs_and_removes_stale_code(plug_in):
     assert files() == SHIPPED | KEPT
 
 
+def test_any_file_that_a_later_release_drops_is_removed_and_the_users_stay(tmp_path):
+    later = {path: SHIPPED[path] for path in ("main.py", "rb/built.mpy")}
+    theirs = KEPT | {"rb/table.bin": b"mine", "rb/lock/table.bin": b"mine"}
+    fill(tmp_path, SHIPPED | theirs)
+    done = update_folder(tmp_path, MICROPYTHON, later, lambda _: False, lambda *_: None)
+    assert "rb/lock/line.bin" in done.removed
+    left = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.is_file()}
+    assert left == set(later | theirs)
+
+
 @pytest.mark.slow
-def test_update_of_the_first_release_leaves_nothing_stale_and_keeps_settings_and_picture(plug_in):
-    released = Path(__file__).with_name("released_files.txt").read_text("utf-8").splitlines()[1:]
-    assert {"rb/picture.mpy", "rb/patterns/bars.mpy"} <= set(released) - set(SHIPPED)
+@pytest.mark.parametrize(
+    ("release", "moved"), [("9a258ef", "rb/picture.mpy"), ("379635d", "rb/control/menu.mpy")]
+)
+def test_update_of_a_release_leaves_nothing_stale_and_keeps_settings_and_picture(plug_in, release, moved):
+    listing = Path(__file__).with_name("released_files") / f"{release}.txt"
+    released = listing.read_text("utf-8").splitlines()[1:]
+    assert moved in set(released) - set(SHIPPED)
     body = b"rasterbench settings 1\nerase=5\n"
     saved = {"settings.rb": body + b"crc32=%08x\n" % zlib.crc32(body), "picture.rbp": bytes(range(256))}
     old = dict.fromkeys(released, b"M\x06old") | {"main.py": SHIPPED["main.py"]}
@@ -195,7 +210,7 @@ def call_it(monkeypatch, machine):
     ("release", "machine", "model", "message"),
     [
         ((1, 22, 2), "Raspberry Pi Pico with RP2040", None, "1.22.2 is too old"),
-        ((1, 25, 0), "Raspberry Pi Pico with RP2040", "pico-w", "for a Pico, not for a Pico W"),
+        ((1, 25, 0), "Raspberry Pi Pico W with RP2040", "pico", "for a Pico W, not for a Pico"),
         ((1, 25, 0), "Raspberry Pi Pico2 with RP2350-RISCV", "pico2", "RISC-V cores"),
         ((1, 25, 0), "WeAct Studio RP2040 with RP2040", None, "another board.*--model pico"),
         ((1, 25, 0), "WeAct Studio RP2040 with RP2040", "pico2", "another board"),
@@ -220,19 +235,15 @@ def test_clone_is_flashed_as_a_pico(plug_in, monkeypatch, machine, model):
     assert flash(plug_in(SHIPPED)[0], model=model).identity.startswith("rasterbench,pico,")
 
 
-def test_board_is_read_from_the_port():
-    with VirtualServer(0, model="pico2-w") as server:
-        done = flash(server.url)
-    assert (done.model, done.written, done.board_seems) == ("pico2-w", (), None)
-    assert done.identity.startswith("rasterbench,pico2-w,")
-
-
-def test_pico_2_w_on_the_pico_2s_micropython_keeps_its_model(monkeypatch):
-    call_it(monkeypatch, MODELS["pico2"].machines[0])
-    with VirtualServer(0, model="pico2-w") as server:
-        for model in (None, "pico2-w"):
-            done = flash(server.url, model=model)
-            assert (done.model, done.written, done.board_seems) == ("pico2-w", (), None)
+@pytest.mark.parametrize("model", ["pico-w", "pico2-w"])
+@pytest.mark.parametrize(("runs_own_image", "is_named"), [(False, False), (False, True), (True, False)])
+@pytest.mark.slow_except("False-False-pico-w", "True-False-pico2-w")
+def test_board_with_a_radio_is_reported_on_either_micropython(monkeypatch, model, runs_own_image, is_named):
+    monkeypatch.setattr(VirtualPico, "runs_own_image", runs_own_image)
+    with VirtualServer(0, model=model) as server:
+        done = flash(server.url, model=model if is_named else None)
+    assert (done.model, done.written, done.board_seems) == (model, (), None)
+    assert done.identity.startswith(f"rasterbench,{model},")
 
 
 @pytest.mark.parametrize("reset_frees_it", [True, False])
@@ -257,6 +268,7 @@ def test_pico_w_whose_radio_holds_a_machine_is_reset_fully(monkeypatch, reset_fr
 
     monkeypatch.setattr("rasterbench.bench.pico.pico.built_in_modules", modules)
     monkeypatch.setattr(library, "_reset", reset)
+    monkeypatch.setattr(VirtualPico, "runs_own_image", True)
     monkeypatch.setattr("rasterbench.flashing.over_serial.RESTART_TIMEOUT_S", 15 if reset_frees_it else 1)
     monkeypatch.setattr("rasterbench.device.discovery.usb_ports", list)
     with VirtualServer(0, model="pico-w") as server:
@@ -267,12 +279,10 @@ def test_pico_w_whose_radio_holds_a_machine_is_reset_fully(monkeypatch, reset_fr
                 flash(server.url)
 
 
-def test_radio_under_a_plain_picos_firmware_is_reported(plug_in, monkeypatch, capsys):
-    monkeypatch.setattr(
-        "rasterbench.bench.pico.pico.fit_radio", lambda chip, _: fit_radio(chip, MODELS["pico-w"])
-    )
-    url, _ = plug_in(SHIPPED)
-    assert "flash --model pico-w" in run_main(capsys, "--port", url, "flash").err
+@pytest.mark.parametrize(("model", "warns"), [("pico", False), ("pico-w", True)])
+def test_model_that_the_pins_deny_gets_a_warning(plug_in, capsys, model, warns):
+    result = run_main(capsys, "--port", plug_in(SHIPPED)[0], "flash", "--model", model)
+    assert (result.status, "GP29 reads as on a Pico, not a Pico W" in result.err) == (0, warns)
 
 
 def test_firmware_that_does_not_start_is_reported(plug_in, monkeypatch):

@@ -120,7 +120,7 @@ def test_a_wrong_clock_is_found_against_the_crystal(ntsc_only, monkeypatch):
 
 
 def test_the_firmwares_own_table_is_not_trusted(ntsc_only):
-    failed = failures(edited("rb/timing/timings.py", "pulses_a_group=6", "pulses_a_group=5"))
+    failed = failures(edited("rb/timing/standards.py", "(525, 20, 6,", "(525, 20, 5,"))
     assert failed["ntsc csync"].reading == "no vertical interval of 6 + 6 + 6 pulses"
 
 
@@ -168,7 +168,6 @@ def test_signals_put_the_settings_back_even_if_repeated(capsys, url, monkeypatch
 
 
 def test_an_abandoned_upload_is_dropped_before_the_heap_is_judged(monkeypatch):
-    """On a Pico W it holds 8 kB, which is more than the heap has to spare."""
     monkeypatch.setattr("rasterbench.tasks.doctor.visit.CHECKS", {"heap": checks.CHECKS["heap"]})
     with serving(VirtualPico()) as url, Device(url) as device:
         device.request("UPLOAD BEGIN 5000")
@@ -197,8 +196,47 @@ def test_an_error_in_the_report_puts_the_settings_back(url):
         assert device.get() == before
 
 
+@pytest.mark.parametrize(
+    ("model", "interpreter", "version", "least_bytes"),
+    [
+        ("pico", "micropython", "1.24.1", 14_000),
+        ("pico", "micropython", "1.25.0", 28_000),
+        ("pico2", "micropython", "1.28.0", 28_000),
+        ("pico-w", "micropython", "1.28.0", 14_000),
+        ("pico", "circuitpython", "9.1.4", 14_000),
+        ("pico9", "micropython", "1.28.0", 14_000),
+    ],
+)
+def test_the_heap_must_have_what_the_firmware_keeps_free(model, interpreter, version, least_bytes):
+    def verdict(free_bytes):
+        replies = {
+            "MEM": {"free": free_bytes},
+            "PROBE SYSTEM": dict(interpreter=interpreter, version=version),
+        }
+        device = SimpleNamespace(identity=f"rasterbench,{model},0,0.1.0", query=replies.get)
+        return next(checks.CHECKS["heap"](device)).verdict
+
+    assert (verdict(least_bytes), verdict(least_bytes - 1)) == ("pass", "fail")
+
+
+def test_a_fault_before_the_visit_fails(ntsc_only):
+    pico = VirtualPico()
+    pico.settle()
+    pico.fail(KeyError())
+    pico.settle()
+    assert {name: each.reading for name, each in failures(pico).items()} == {"faults": "KeyError"}
+
+
+def test_a_fault_during_a_check_fails_and_the_other_checks_go_on(ntsc_only):
+    failed = failures(edited("rb/hw/probe.py", "    mask = ", "    mask = 1 // 0 + "))
+    assert list(failed) == ["pins", "faults"]
+    assert failed["faults"].reading == "ZeroDivisionError"
+    assert "did not foresee" in failed["pins"].cause
+
+
 def test_a_crash_is_a_failure_and_the_error_gives_the_settings(capsys):
-    with serving(edited("rb/hw/probe.py", "    mask = ", "    mask = 1 // 0 + ")) as url:
+    # The firmware recovers from every lesser error.
+    with serving(edited("rb/hw/probe.py", "    mask = ", "    raise KeyboardInterrupt\n    mask = ")) as url:
         result = command(capsys, url, "doctor")
     assert result.status == 1
     assert "the Pico crashed" in result.out

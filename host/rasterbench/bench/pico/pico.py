@@ -38,6 +38,8 @@ class VirtualPico:
     interpreter = "micropython"
     taken_channels = 0
     """How many DMA channels other code has claimed when the firmware starts."""
+    runs_own_image = False
+    """A board with a radio has its own MicroPython, with less heap than the one that `flash` gives it."""
     reply_s = 6e-3
     """About how long `STATUS` takes."""
 
@@ -55,7 +57,8 @@ class VirtualPico:
         fit_radio(self.chip, self.model)
         self._files = _shipped_files(self.interpreter, self.model.name) if files is None else files
         self._runs_shipped_files = files is None
-        self._heap = Heap(self.chip, self.model.heap_bytes)
+        self._image_for = self.model if self.runs_own_image else self.model.plain
+        self._heap = Heap(self.chip, self._image_for.heap_bytes)
         self._cpu = Cpu(self.chip, self._boot)
         self.adc = self._cpu.adc
         self._usb = UsbSerial(self._cpu)
@@ -126,7 +129,7 @@ class VirtualPico:
     def _new_sandbox(self) -> Sandbox:
         if self._runs_shipped_files:
             installed.complete(self.flash, self.model)
-        return Sandbox(self._cpu, self._usb, Filesystem(self._cpu, self.flash), self.model.machines[0])
+        return Sandbox(self._cpu, self._usb, Filesystem(self._cpu, self.flash), self._image_for.machines[0])
 
     def _run_main(self) -> None:
         if self._runs_shipped_files and (reason := installed.why_not_run(self.flash, self.model)) is not None:

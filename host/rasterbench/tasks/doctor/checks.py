@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 from rasterbench.board.models import MODELS, wrong_board_advice
 from rasterbench.building import firmware_modules
+from rasterbench.building.interpreters import MICROPYTHON, release_of
 from rasterbench.device import Device, Refused
 from rasterbench.standards import STANDARDS
 from rasterbench.tasks.doctor import parts, timing, wiring
@@ -19,8 +20,9 @@ _PLAIN = {
     "erase_order": "spread",
     "moire.harmonic": "0",
 }
-_LEAST_HEAP_BYTES = {"micropython": 32 * 1024, "circuitpython": 24 * 1024}
-_LEAST_SMALL_HEAP_BYTES = 24 * 1024
+# What the firmware keeps free on every image, and on the plain image of a MicroPython as late as this.
+_LEAST_HEAP_BYTES = 14_000
+_ROOMY_HEAP_BYTES, _ROOMY_SINCE = 28_000, (1, 25)
 _INTERRUPT_MS = 200
 _SLOW_DMA = "DMA does not keep PIO fed. Remove any boot.py that uses DMA or the second core."
 
@@ -46,6 +48,7 @@ def _versions(device: Device) -> Iterator[Finding]:
 
 def _board(device: Device) -> Iterator[Finding]:
     name = device.identity.split(",")[1]
+    # Only an earlier firmware, which was built for one board, says this.
     if seems := device.status().get("board_seems"):
         yield Finding(
             "board", "fail", f"built for {name}, seems to be {seems}", wrong_board_advice(name, seems)
@@ -68,11 +71,17 @@ def _pins(device: Device) -> Iterator[Finding]:
     yield from wiring.check(device)
 
 
+def _least_heap_bytes(device: Device) -> int:
+    system, model = device.query("PROBE SYSTEM"), MODELS.get(device.identity.split(",")[1])
+    is_late = (release_of(system["version"]) or (0, 0)) >= _ROOMY_SINCE
+    # The firmware does not say which image a board with a radio runs.
+    is_plain = model is not None and not model.has_radio
+    is_roomy = system["interpreter"] == MICROPYTHON.key and is_late and is_plain
+    return _ROOMY_HEAP_BYTES if is_roomy else _LEAST_HEAP_BYTES
+
+
 def _heap(device: Device) -> Iterator[Finding]:
-    free = int(device.query("MEM")["free"])
-    least = _LEAST_HEAP_BYTES[device.status().get("interpreter", "micropython")]
-    if (model := MODELS.get(device.identity.split(",")[1])) and model.has_small_heap:
-        least = _LEAST_SMALL_HEAP_BYTES
+    least, free = _least_heap_bytes(device), int(device.query("MEM")["free"])
     cause = f"another program, such as a boot.py, holds memory. {least} bytes should be free."
     yield judged("heap", free >= least, f"{free} bytes free", cause)
 
@@ -103,6 +112,16 @@ def _line_interrupt(device: Device) -> Iterator[Finding]:
     yield judged("external stalls", status["stalls"] == "0", status["stalls"], _SLOW_DMA)
 
 
+def _faults(device: Device) -> Iterator[Finding]:
+    """The firmware remembers one until it starts again, so this covers the other checks too."""
+    fault = device.status().get("fault")
+    cause = (
+        "the firmware met an error that it did not foresee, and went on. Plug the Pico in again to clear "
+        "this. If it comes back, report it with the commands that led to it."
+    )
+    yield judged("faults", not fault, fault or "none", cause)
+
+
 CHECKS: dict[str, Callable[[Device], Iterator[Finding]]] = {
     "versions": _versions,
     "board": _board,
@@ -112,4 +131,5 @@ CHECKS: dict[str, Callable[[Device], Iterator[Finding]]] = {
     "heap": _heap,
     "standards": _standards,
     "late lines": _line_interrupt,
+    "faults": _faults,
 }

@@ -8,6 +8,8 @@ from rasterbench.tasks.doctor.checks import CHECKS
 from rasterbench.tasks.doctor.findings import Diagnosis, Finding
 from rasterbench.tasks.restoring import restore
 
+_OWN_FAULT = "a fault of its own"  # In rb/control/protocol.py.
+
 
 def doctor(device: Device, report: Callable[[Finding], object] = lambda _: None) -> Diagnosis:
     """Checks the device, and gives `report` each finding as it is made. The signal changes meanwhile."""
@@ -19,7 +21,7 @@ def doctor(device: Device, report: Callable[[Finding], object] = lambda _: None)
         raise RasterbenchError(
             f"This firmware ({device.identity}) cannot check itself. Update it with `rasterbench flash`."
         ) from None
-    # An abandoned upload holds 8 kB, which a Pico W's checks need.
+    # An abandoned upload holds memory, which the heap's check would miss.
     device.request("UPLOAD CANCEL")
     before = device.get()
     findings = []
@@ -42,6 +44,8 @@ def _findings(device: Device) -> Iterator[Finding]:
             yield from check(device)
         except Refused as refusal:
             cause = "the firmware does not match this tool, or lacks memory. Run `rasterbench flash`."
+            if _OWN_FAULT in str(refusal):
+                cause = "the firmware met an error that it did not foresee. Report it with this output."
             yield Finding(name, "fail", f"refused: {refusal}", cause)
         except RasterbenchError as error:
             cause = "the Pico crashed or lost power. Look for a short, and try another cable or Pico."
