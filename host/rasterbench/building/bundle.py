@@ -182,7 +182,7 @@ def compiled_files(interpreter: str = "micropython", model: str = "pico") -> dic
             # Without native code, CircuitPython 9 and 10 read the same format under their own letter.
             compiled = b"C" + compiled[1:]
         path = path.removesuffix(".py") + ".mpy"
-        files[path] = compiled
+        files[path] = mpy.self_contained(compiled)
         names |= dict.fromkeys([path.encode(), *mpy.names_in(compiled)])
     files["rb/names.mpy"] = mpy.with_names(files["rb/names.mpy"], names)
     return files | ({"rb/spare.bin": _SPARE_FILE} if interpreter == "circuitpython" else {})

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from rasterbench.errors import RasterbenchError
 
 _HEADER_BYTES, _FUNCTION_TABLE, _VIPER = 4, 0, 2
+_WORDS_A_BLOCK = 4
 
 
 def _read_number(file: io.BytesIO) -> int:
@@ -44,6 +45,17 @@ def with_names(compiled: bytes, names: Iterable[bytes]) -> bytes:
     start, end = _HEADER_BYTES + len(_number(len(own)) + _number(objects)), _HEADER_BYTES + rest.tell()
     counts = _number(len(own) + len(added)) + _number(objects)
     return compiled[:_HEADER_BYTES] + counts + compiled[start:end] + b"".join(added) + compiled[end:]
+
+
+def self_contained(compiled: bytes) -> bytes:
+    """The same module, with no pointer to whatever follows its table of names in the heap.
+
+    Its table of objects starts where that one ends. If it is empty, and at the edge of a heap block, the
+    collector keeps the next block alive, and with it perhaps a whole mode that has stopped.
+    """
+    names, objects, _ = _head(compiled)
+    table_words = (len(names) + 1) // 2
+    return compiled if objects or table_words % _WORDS_A_BLOCK else with_names(compiled, [b"rb"] * 2)
 
 
 def machine_code(compiled: bytes) -> bytes:

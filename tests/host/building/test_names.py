@@ -1,5 +1,7 @@
 """Shortened names keep a program's meaning, and the firmware's stay within the interpreter's table."""
 
+import pytest
+
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.building import mpy
 from rasterbench.building.bundle import compile_module, compiled_files
@@ -59,3 +61,11 @@ def test_added_names_leave_the_module_as_it_was():
     longer = mpy.with_names(compiled, names)
     assert mpy.names_in(longer) == mpy.names_in(compiled) + names
     assert longer.endswith(compiled[compiled.index(b"some_name") + 10 :])
+
+
+@pytest.mark.parametrize("count", range(4, 13))
+def test_no_module_without_objects_has_names_that_fill_whole_heap_blocks(count):
+    """MicroPython keeps two bytes a name, rounded up to a word, in blocks of 16 bytes."""
+    compiled = compile_module("one.py", "\n".join(f"name_{number} = 1" for number in range(count)))
+    names, objects = mpy.self_contained(compiled)[4:6]
+    assert objects == 0 and (2 * names + 3) // 4 * 4 % 16
