@@ -5,4 +5,4 @@ from rb import lazy
 lazy.keep(lazy.APP)
 lazy.load_each("names")
 lazy.load_each("values hw.dma hw.halt timing.plan control.settings control.commands hw.clock", lazy.APP)
-lazy.load_each("modes.instrument control.protocol hw.port.switches app", lazy.APP).run()
+lazy.load_each("modes.instrument control.protocol hw.port.switches app", lazy.APP).App().serve()

@@ -22,9 +22,9 @@ _PANEL = "picture.caption menu.panel"
 
 
 class App:
-    def __init__(self, instrument: Instrument, switches: Switches) -> None:
-        self._instrument, self._switches = instrument, switches
-        self._session = Session(instrument)
+    def __init__(self) -> None:
+        self._instrument = Instrument(lazy.load("rb.control.settings_file").load(), settings.defaults)
+        self._switches, self._session = Switches(), Session(self._instrument)
         self._protocol = Protocol(COMMANDS, self._session.run, usb, pio.is_exposing)
         self._panel: Panel | None = None
 
@@ -34,15 +34,27 @@ class App:
         # The panel goes first too, so that its heap is free if the computer has taken over.
         steps = protocol.answer, panel, show, protocol.send_reply, panel, show, self._log, self._listen
         error = None
-        while True:
-            for step in steps:
+        try:
+            while True:
+                for step in steps:
+                    try:
+                        if error:
+                            self._recover(error)
+                        error = None
+                        step()
+                    except Exception as unforeseen:
+                        error = unforeseen
+        finally:
+            # Chained DMA outlives a soft reset, and would then read freed memory. A second Ctrl-C,
+            # or CircuitPython's reload, must not cut the stop short.
+            for _ in range(_TRIES_TO_STOP):
                 try:
-                    if error:
-                        self._recover(error)
-                    error = None
-                    step()
-                except Exception as unforeseen:
-                    error = unforeseen
+                    self._instrument.stop()
+                    clock.stop()
+                    self._switches.stop()
+                    break
+                except BaseException:
+                    pass
 
     def _recover(self, error: Exception) -> None:
         self._instrument.recover(error)
@@ -80,21 +92,3 @@ class App:
             self._protocol.receive()
         elif not self._panel:
             lazy.start("")
-
-
-def run() -> None:
-    instrument = Instrument(lazy.load("rb.control.settings_file").load(), settings.defaults)
-    switches = Switches()
-    try:
-        App(instrument, switches).serve()
-    finally:
-        # Chained DMA outlives a soft reset, and would then read freed memory. A second Ctrl-C,
-        # or CircuitPython's reload, must not cut the stop short.
-        for _ in range(_TRIES_TO_STOP):
-            try:
-                instrument.stop()
-                clock.stop()
-                switches.stop()
-                break
-            except BaseException:
-                pass

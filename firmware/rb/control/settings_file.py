@@ -8,9 +8,9 @@ import binascii
 
 from micropython import const
 
-from rb import TYPE_CHECKING, lazy
+from rb import TYPE_CHECKING
 from rb.control import settings, status
-from rb.hw.port import read_settings
+from rb.hw.port import read_settings, saving
 from rb.modes.instrument import why_no_lock
 from rb.values import Refused, at_most, parse_pairs
 
@@ -79,7 +79,8 @@ def _encode(values: "Settings") -> bytes:
 def save(values: "Settings", force: bool) -> str:
     """Returns the pairs of the reply."""
     state, saved = read()
-    saving = lazy.load("rb.hw.port.saving")
+    source = "source=" + saved.pop("source")
+    del saved  # Its values lie all over the heap, which would leave no room for the file.
     if state in _AT_RISK and not force:
         raise Refused(
             "the saved file %s: SAVE FORCE (rasterbench save --force) replaces it%s"
@@ -88,9 +89,8 @@ def save(values: "Settings", force: bool) -> str:
     reply = "saved=ok"
     if values["source"] == "calibration":
         # Its picture is bent on purpose, and would pass for a fault at the next power-up.
-        pair = "source=" + saved["source"]
-        values = settings.changed(values, [pair])
-        reply += " " + pair
+        values = settings.changed(values, [source])
+        reply += " " + source
     content = _encode(values)
     if state != "ok" or content != read_settings(MOST_BYTES):
         kept = saving.replace_settings(content, state)

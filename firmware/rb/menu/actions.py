@@ -42,7 +42,7 @@ def trim(screen: "Screen") -> None:
 def save(screen: "Screen") -> list[str]:
     """Returns what the menu is to say."""
     try:
-        lazy.load("rb.control.settings_file").save(screen.wanted, False)
+        lazy.load_each("control.settings_file").save(screen.wanted, False)
     except Refused as refusal:
         return wrapped(str(refusal))
     return ["Saved"]

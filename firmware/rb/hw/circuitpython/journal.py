@@ -27,7 +27,10 @@ _PAGE_BYTES = const(256)
 
 
 def check(lines: list[bytes]) -> bytes:
-    return binascii.hexlify(binascii.crc32(b"\n".join(lines)).to_bytes(4, "big"))
+    crc = 0
+    for number, line in enumerate(lines):
+        crc = binascii.crc32(b"\n" + line if number else line, crc)
+    return binascii.hexlify(crc.to_bytes(4, "big"))
 
 
 def count(lines: list[bytes]) -> int:
