@@ -4,6 +4,7 @@ from typing import Any
 
 from rp2040py.usb.cdc import USBCDC
 
+_ATTACH_DEBOUNCE_NS = 100e6  # USB 2.0, 7.1.7.3: from the pull-up to the bus reset
 _RESET_RECOVERY_NS = 10e6  # USB 2.0, 7.1.7.5: from a bus reset to the first SETUP
 _PACKET_US = 50  # 64 bytes and their token, at 12 Mbit/s
 
@@ -15,6 +16,8 @@ class UsbHost:
         self._cdc = USBCDC(controller)
         self._cdc.on_serial_data = self.received.extend
         self._room = 0
+        attached = emulator.clock.create_alarm(controller.on_usb_enabled)
+        controller.on_usb_enabled = lambda: attached.schedule(_ATTACH_DEBOUNCE_NS)
         first_setup = emulator.clock.create_alarm(controller.on_reset_received)
         controller.on_reset_received = lambda: first_setup.schedule(_RESET_RECOVERY_NS)
         self._control_read, controller.on_endpoint_read = controller.on_endpoint_read, self._on_read
