@@ -42,6 +42,9 @@ def test_all_that_dma_reads_and_the_line_interrupt_are_in_one_pool_at_the_top(pi
     assert min(in_ram) > HEAP_END - POOL_BYTES - 2000 and max(in_ram) < HEAP_END
     code = compiled_files()["rb/lock/line.bin"]
     assert bytes(pico.processor.emulator.sram).index(code) == handler + 28 - 0x2000_0000
+    # Left there, some of it would pass for pointers, and keep the stopped mode in the heap.
+    pico.request("SET source=calibration")
+    assert code[-64:] not in bytes(pico.processor.emulator.sram)[handler - 0x2000_0000 :]
 
 
 def test_every_mode_gives_its_memory_back(pico):

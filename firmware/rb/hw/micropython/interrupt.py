@@ -42,7 +42,7 @@ class Interrupt:
     def start(self, handler: "Callable[[object], object] | str", state: int) -> None:
         """The handler must clear the flag. It finds `state` in the interpolator's ACCUM0."""
         mem32[_ACCUM0] = state
-        code = pool.take(_CODE + (os.stat(handler)[6] if isinstance(handler, str) else 0))
+        code = self._code = pool.take(_CODE + (os.stat(handler)[6] if isinstance(handler, str) else 0))
         code.put(0, _PRELUDE + [code.address + 4 * len(_PRELUDE)] * 4)
         if isinstance(handler, str):
             with open(handler, "rb") as file:
@@ -58,4 +58,5 @@ class Interrupt:
         """A soft reset expects MicroPython's own vector."""
         if self._dispatcher:
             mem32[self._vector] = self._dispatcher
+            self._code.repeat([0])  # The collector would take some pairs of instructions for pointers.
         rp2.PIO(0).irq(None)
