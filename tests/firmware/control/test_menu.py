@@ -55,7 +55,9 @@ def pixels(rig):
     first = np.searchsorted(starts_s, capture.wires["vtrig"].rises_s[0] + 1e-6) + 16
     times_s = starts_s[first : first + 242, None] + (67 + 0.5 + np.arange(377)) * LINE_S / 455 + 100e-9
     # The nearest sample would be up to 13 ns off, which is 0.1 V of strong chroma.
-    return np.interp(times_s * capture.rate_hz, np.arange(len(capture.volts)), capture.volts)
+    at = times_s * capture.rate_hz
+    before, share = at.astype(int), (at % 1).reshape(at.shape + (1,) * (capture.volts.ndim - 1))
+    return capture.volts[before] * (1 - share) + capture.volts[before + 1] * share
 
 
 def read_page(rig):
