@@ -87,3 +87,11 @@ def test_the_full_pool_keeps_the_old_picture_until_the_new_one_is_drawn(standard
         pico.request("SET pattern=monoscope")
         rises_s = pico.chip.take_trace().wire(load_board().pins.dac[-1]).rises_s
         assert np.diff(rises_s).max() < 3e-3  # Only the vertical blanking is dark.
+
+
+@pytest.mark.parametrize(("standard", "rows"), [("pal", 198), ("pal-n", 247), ("pal-60", 198)])
+def test_the_full_pool_spends_its_spare_rows_on_a_second_set_of_tables(standard, rows):
+    """With one set it would have some twenty more, and the screen would go black at each change."""
+    with with_pool(FULL) as pico:
+        pico.request(f"SET standard={standard}")
+        assert int(ask(pico, "UPLOAD SIZE")["rows"]) == rows
