@@ -7,7 +7,7 @@ from PIL import Image
 from helpers.exact import ask, booted
 from helpers.outside import circuitpython_image
 from helpers.serving import command, serving
-from rasterbench.bench.exact import ExactPico
+from rasterbench.bench.exact import ExactPico, usb
 from rasterbench.board import load_board
 from rasterbench.building import firmware_modules
 from rasterbench.pictures import ImageFile, Text
@@ -32,6 +32,17 @@ def await_signal(pico, within_s):
         pico.run(0.05)
     pico.run(0.3)
     pico.read()
+
+
+def test_a_request_that_follows_the_bus_reset_too_soon_only_delays_the_port(monkeypatch):
+    """Before TinyUSB's pull request 2739, that left it deaf until the next reset."""
+    pico = ExactPico(circuitpython_image(), started=False)
+    monkeypatch.setattr(usb, "_RESET_RECOVERY_NS", 1)
+    while not pico.chip.dma_busy:
+        pico.run(0.05)
+    monkeypatch.undo()
+    pico.start()
+    assert ask(pico, "GET pattern") == {"pattern": "smpte"}
 
 
 @pytest.mark.parametrize("standard", ["ntsc", "pal"])
