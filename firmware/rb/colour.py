@@ -11,6 +11,7 @@ FULL = const(10000)
 BAR_LEVEL = const(7500)
 BLACK = (0, 0, 0)
 WHITE = (FULL, 0, 0)
+IRE_V = 1 / 140
 
 # SMPTE 170M's 0.492111 and 0.877283, with 16 fraction bits, since each float takes heap.
 _U_FIXED = const(32251)

@@ -12,7 +12,7 @@ from rb import TYPE_CHECKING
 if TYPE_CHECKING:
     from typing import Any
 
-APP, MODE, MENU = "app", "mode", "menu"
+APP, MODE, OUTPUT, MENU = "app", "mode", "output", "menu"
 
 _owners: dict[str, str] = {}
 _job = ""

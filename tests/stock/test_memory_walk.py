@@ -4,10 +4,11 @@ import random
 
 import pytest
 
+from helpers.exact import booted
 from helpers.memory_walk import walk
 from helpers.menu_timing import answer_s
 from helpers.misses import known_miss
-from helpers.outside import each_image
+from helpers.outside import each_image, stock_image
 from helpers.walk_pictures import Bands, Photograph
 from helpers.walk_steps import TRIM, Steps
 from helpers.walker import Walker
@@ -104,3 +105,41 @@ def test_the_menu_answers_a_press_within_half_a_second(image, settings, untimed,
     if untimed:  # A new standard loads the code that starts the hardware, and starts it.
         known_miss("the answer's time in s", slowest_s, aim=0.5, between=(0.5, 0.8))
     assert slowest_s <= 0.5
+
+
+@pytest.mark.parametrize("image", each_image(CIRCUITPYTHON))
+def test_the_menu_answers_as_quickly_with_a_photograph_in_memory(image):
+    walker = Walker(image)
+    for line in upload_lines(Photograph().render(screen_of(walker.request)).encode()):
+        walker.request(line)
+    walker.request("SET pattern=smpte")
+    for switch in "select next select back back".split():
+        walker.press(switch)
+    seconds = answer_s(walker, "select")  # The page that lists it, if it is whole.
+    print(seconds)
+    assert seconds <= 0.5
+
+
+@pytest.mark.parametrize(
+    ("before", "change", "released_s", "missed_s"),
+    [
+        ("output=composite", "output=rgb", 0.421, None),
+        ("output=rgb", "output=ypbpr", 0.404, None),
+        ("output=ypbpr", "output=composite", 0.278, 0.42),
+        ("standard=ntsc", "standard=pal", 0.320, 0.42),
+        ("scan=interlaced", "scan=progressive", 0.275, 0.39),
+        ("source=internal", "source=external", 0.599, 0.73),
+        ("source=external", "source=internal", 0.290, 0.6),
+    ],
+)
+def test_a_restart_is_at_most_a_tenth_slower_than_in_379635d(before, change, released_s, missed_s):
+    """That release kept in its heap the code that is now loaded for each restart."""
+    pico = booted(str(stock_image()))
+    pico.chip.record_pins = False
+    pico.request(f"SET {before}")
+    start_s = pico.chip.time_s
+    pico.request(f"SET {change}")
+    seconds, aim_s = pico.chip.time_s - start_s, 1.1 * released_s
+    if missed_s:
+        known_miss("the restart's time in s", seconds, aim=aim_s, between=(aim_s, missed_s))
+    assert seconds <= aim_s

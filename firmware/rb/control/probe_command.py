@@ -38,7 +38,7 @@ def _pins(instrument: "Instrument", given: "Settings") -> "Reply":
     bits = [1 << pin for pin in OUTPUT_PINS if pin != PINS["shutter"]]
     every = sum(bits)
     driven = bits + [every ^ bit for bit in bits]
-    instrument.pause(keeps_code=True)
+    instrument.pause(keeps_mode=True, keeps_output=True)
     read = probe.read_back(OUTPUT_PINS, driven)
     return "OK pins=%s driven=%s read=%s" % tuple(
         ",".join(str(number) for number in numbers) for numbers in (OUTPUT_PINS, driven, read)

@@ -3,7 +3,7 @@
 import math
 
 from rb import TYPE_CHECKING, lazy
-from rb.colour import BAR_LEVEL, FULL, WHITE, from_bits
+from rb.colour import BAR_LEVEL, FULL, IRE_V, WHITE, from_bits
 from rb.control import settings
 from rb.parts import CIRCUIT, VOLTS_PER_CODE
 from rb.values import Real, Refused, parse_pairs
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 # For a multimeter: csync, and the code that is NTSC's white on the nominal board.
 _HELD = 256 | 196
 _WHITE = Real("white", 0, 1, 1.6, "")
-_IRE_V = 1 / 140
 _MOST_METER_SHARE = 0.08
 
 
@@ -68,7 +67,7 @@ def _ramp_steps(volts: list[float], colours: "Modulator") -> list[float]:
         for bit in range(8):
             step += weights[bit] * ((code >> bit & 1) - (last >> bit & 1))
         back, jump, last = max(back, -step), max(jump, step), code
-    return [back / 1e6 / _IRE_V, jump / 1e6 / _IRE_V]
+    return [back / 1e6 / IRE_V, jump / 1e6 / IRE_V]
 
 
 def _errors(volts: list[float], values: "Settings") -> list[float]:
@@ -87,7 +86,7 @@ def _errors(volts: list[float], values: "Settings") -> list[float]:
         mean = sum(each * tick for each, tick in zip(samples(colours.codes((luma, 0, 0))), ticks)) / sum(
             ticks
         )
-        return (mean - standard.black_v - (standard.white_v - standard.black_v) * luma / FULL) / _IRE_V
+        return (mean - standard.black_v - (standard.white_v - standard.black_v) * luma / FULL) / IRE_V
 
     white = grey_error(WHITE[0])
     stairs = max(abs(grey_error(FULL * step // 10)) for step in range(11))

@@ -22,7 +22,7 @@ _WINDOW_KEYS = ("window.size", "window.level", "window.colour")
 
 class Mode(Internal):
     def __init__(self, settings: "Settings") -> None:
-        self._output: Output = lazy.load("rb.outputs." + settings["output"], lazy.MODE).Encoder(settings)
+        self._output: Output = lazy.load("rb.outputs." + settings["output"], lazy.OUTPUT).Encoder(settings)
         super().__init__(settings, self._output.raster)
         layout: Layout = lazy.load("rb.modes.layout").Layout(self.raster, settings["scan"] == "interlaced")
         self._output.lay_tables(layout.tables)

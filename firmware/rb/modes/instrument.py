@@ -63,13 +63,15 @@ class Instrument:
         if self.mode:
             self.mode.stop()
 
-    def pause(self, keeps_code: bool = False) -> None:
-        """Stops until the next `show`, and frees the mode's memory meanwhile."""
+    def pause(self, keeps_mode: bool = False, keeps_output: bool = False) -> None:
+        """Stops until the next `show`, and frees the mode's memory meanwhile, with any code not kept."""
         self.is_due = True
         self.stop()
         self.mode = None  # type: ignore[assignment]
         pool.give_back()
-        if not keeps_code:
+        if not keeps_output:
+            lazy.forget(lazy.OUTPUT)
+        if not keeps_mode:
             lazy.forget(lazy.MODE)
 
     def show(self) -> None:
@@ -89,7 +91,7 @@ class Instrument:
         # If anything goes wrong from here on, the signal starts afresh.
         was_running, self.running, self.shown = self.running, False, new
         if not was_running or _needs_restart(old, new, differ):
-            self.pause(not differ & {"source", "output"})
+            self.pause("source" not in differ, not differ & {"source", "output"})
             self.mode = lazy.load_each(_MODULES[new["source"]], lazy.MODE).Mode(new)
             self.mode.start()
         elif differ:

@@ -48,7 +48,7 @@ class Encoder(Output):
     }
 
     def __init__(self, settings: "Settings") -> None:
-        self.modulator = modulator(settings, lazy.MODE)
+        self.modulator = modulator(settings, lazy.OUTPUT)
         super().__init__(settings)
         self.palettes = 1 + self.raster.odd_phases
         # For each phase, whole cycles of the burst of the picture being drawn. They repeat if too few.
@@ -83,7 +83,7 @@ class Encoder(Output):
         settings, colours = canvas.settings, self.modulator
         wanted = settings["standard"], settings["chroma"] == "six-phase"
         if (colours.standard.name, bool(colours.six_phase)) != wanted:
-            colours = self.modulator = modulator(settings, lazy.MODE)
+            colours = self.modulator = modulator(settings, lazy.OUTPUT)
         colours.fills_gaps = True
         self.span_v = colours.standard.white_v - colours.standard.black_v
         self.bursts = [bytes(colours.burst(palette)) for palette in (0, 1)] * 2

@@ -111,13 +111,12 @@ class _Reader:
         self._crc = binascii.crc32(data, self._crc)
         return data
 
-    def next_row(self) -> bytearray:
+    def next_row(self, unpacks: bool = True) -> bytearray:
         low, high = self._take(2)
         length = high << 8 | low
         runs = self._runs[:length]
-        if self._file.readinto(runs) != length or not _unpack(  # type: ignore[attr-defined]
-            self._row, self.width, runs, length, self.colours
-        ):
+        is_whole = self._file.readinto(runs) == length  # type: ignore[attr-defined]
+        if not is_whole or (unpacks and not _unpack(self._row, self.width, runs, length, self.colours)):
             raise Refused("a row is damaged")
         self._crc = binascii.crc32(runs, self._crc)
         return self._row
@@ -130,13 +129,13 @@ class _Reader:
             raise Refused("it goes on after its checksum")
 
 
-def fault(path: str = PATH) -> str:
-    """Why the file cannot be shown, or nothing if it can."""
+def fault(path: str = PATH, unpacks: bool = True) -> str:
+    """Why the file cannot be shown, or nothing if it can. It is quicker to trust the rows' checksum."""
     try:
         with pictures.read(path) as file:
             reader = _Reader(file)
             for _ in range(reader.rows):
-                reader.next_row()
+                reader.next_row(unpacks)
             reader.finish()
     except Refused as refusal:
         return str(refusal)

@@ -1,14 +1,13 @@
 """The television standards, as two tables: one of rasters, and one of the colour that goes on them."""
 
 from rb import TYPE_CHECKING
+from rb.colour import IRE_V
 from rb.timing.raster import Clock, Raster
 
 if TYPE_CHECKING:
     from typing import Any
 
     from rb.timing.raster import Lines, Ticks
-
-IRE_V = 1 / 140
 
 _LINES_525 = (525, 20, 6, 1.5e-6, 4.7e-6, 2.3e-6, 27.1e-6, 9.4e-6)  # SMPTE 170M
 _LINES_625 = (625, 25, 5, 1.5e-6, 4.7e-6, 2.35e-6, 27.3e-6, 10.5e-6)  # ITU-R BT.1700

@@ -34,4 +34,4 @@ def painter(name: str) -> "Callable[[Canvas], None]":
 
 
 def can_show(name: str) -> bool:
-    return name != "uploaded" or not lazy.load("rb.picture.picture_file").fault()
+    return name != "uploaded" or not lazy.load("rb.picture.picture_file").fault(unpacks=False)

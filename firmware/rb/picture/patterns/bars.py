@@ -3,18 +3,16 @@
 import math
 
 from rb import TYPE_CHECKING
-from rb.colour import BAR_LEVEL, BLACK, FULL, WHITE, from_bits
+from rb.colour import BAR_LEVEL, BLACK, FULL, IRE_V, WHITE, from_bits
 
 if TYPE_CHECKING:
     from rb.colour import Colour
     from rb.picture.canvas import Canvas
 
-_IRE_V = 1 / 140
-
 
 def _ire(canvas: "Canvas", ire: float) -> int:
     """A difference in IRE as a share of black to white, which the set-up changes."""
-    return round(FULL * ire * _IRE_V / canvas.inks.span_v)
+    return round(FULL * ire * IRE_V / canvas.inks.span_v)
 
 
 def _full_field(canvas: "Canvas", white: int, colours: int) -> None:
