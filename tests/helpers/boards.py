@@ -105,22 +105,35 @@ def _ramp_steps(rig):
     return np.diff((codes[:, None] >> np.arange(8) & 1) @ rig.board.bit_volts) / IRE_V
 
 
+def _against_burst(line):
+    """The six bars' chroma, as a decoder finds it whose oscillator has the burst's phase."""
+    burst = line.tone(6.1e-6, 6.1e-6 + 5 / line.hz)[1]
+    return np.array([line.band(bar, 8)[1] for bar in range(1, 7)]) * abs(burst) / burst
+
+
 def _bars(rig):
     line, pal = _Line(rig, "bars75"), rig.settings["standard"] == "pal"
-    burst = line.tone(6.1e-6, 6.1e-6 + 5 / line.hz)[1]
     wanted = []
     for red, green, blue in _BARS_RGB:
         luma = 0.299 * red + 0.587 * green + 0.114 * blue
         wanted.append(complex(0.492111 * (blue - luma), 0.877283 * (red - luma)))
     wanted = 0.75 * (line.white_v - line.black_v) * np.array(wanted)
-    found = np.array([line.band(bar, 8)[1] for bar in range(1, 7)])
-    # A PAL line has V either way up.
-    choices = [(135, wanted), (225, wanted.conj())] if pal else [(180, wanted)]
-    hue = min(
-        degrees_apart(burst_degrees + np.angle(found / burst, deg=True), np.angle(each, deg=True)).max()
-        for burst_degrees, each in choices
-    )
     sync_v = line.blanking_v - line.tone(1e-6, 4e-6)[0]
+    lines = []
+    for sync_s in line.capture.wires["hdrive"].rises_s[_LINE - 12 : _LINE + 4]:
+        line.sync_s = sync_s
+        lines.append(_against_burst(line))
+    # A PAL line has V either way up, and each way is judged. Its fractional divider moves one line's burst
+    # by some tenths of a degree, which is no error of the DAC, and which a decoder's oscillator averages.
+    choices = [(135, wanted), (225, wanted.conj())] if pal else [(180, wanted)]
+    found = [np.mean(lines[first::2], axis=0) for first in (0, 1)]
+    hue = max(
+        min(
+            degrees_apart(burst_degrees + np.angle(bars, deg=True), np.angle(each, deg=True)).max()
+            for burst_degrees, each in choices
+        )
+        for bars in found
+    )
     return (
         hue,
         100 * np.abs(np.abs(found / wanted) - 1).max(),

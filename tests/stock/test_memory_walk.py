@@ -113,7 +113,7 @@ def test_the_menu_answers_as_quickly_with_a_photograph_in_memory(image):
     for line in upload_lines(Photograph().render(screen_of(walker.request)).encode()):
         walker.request(line)
     walker.request("SET pattern=smpte")
-    for switch in "select next select back back".split():
+    for switch in ["select", "next", "select", "back", "back"]:
         walker.press(switch)
     seconds = answer_s(walker, "select")  # The page that lists it, if it is whole.
     print(seconds)

@@ -90,15 +90,15 @@ def _errors(volts: list[float], values: "Settings") -> list[float]:
 
     white = grey_error(WHITE[0])
     stairs = max(abs(grey_error(FULL * step // 10)) for step in range(11))
-    burst = _chroma(colours, samples(colours.burst()))[1] - (135 if standard.v_switch else 180)
     hue = size = 0.0
-    for bits in range(1, 7):
-        colour = from_bits(bits, BAR_LEVEL)
-        found, degrees = _chroma(colours, samples(colours.codes(colour)))
-        wanted = (
-            math.sqrt(colour[1] ** 2 + colour[2] ** 2) * colours.chroma_step / (1 << module.FRACTION_BITS)
-        )
-        degrees -= burst + math.atan2(colour[2], colour[1]) * 180 / math.pi
+    # PAL's second palette has V inverted, and codes of its own.
+    for palette, bits in [(each, bits) for each in range(1 + standard.v_switch) for bits in range(1, 7)]:
+        burst = _chroma(colours, samples(colours.burst(palette)))[1]
+        _, u, v = colour = from_bits(bits, BAR_LEVEL)
+        found, degrees = _chroma(colours, samples(colours.codes(colour, palette)))
+        wanted = math.sqrt(u * u + v * v) * colours.chroma_step / (1 << module.FRACTION_BITS)
+        from_burst = math.atan2(v, u) * 180 / math.pi - (135 if standard.v_switch else 180)
+        degrees -= burst + (-from_burst if palette else from_burst)
         hue = max(hue, abs((degrees + 180) % 360 - 180))
         size = max(size, abs(found / wanted / VOLTS_PER_CODE - 1) * 100)
     return [white, stairs] + _ramp_steps(volts, colours) + [hue, size]

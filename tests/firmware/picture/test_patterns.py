@@ -109,49 +109,40 @@ def packet(field, line, place, mhz):
     return 20 * np.log10(abs(tone) / field.span_v / 0.3), (mean_v - field.black_v) / field.span_v
 
 
-@pytest.mark.parametrize(
-    ("pattern", "ntsc_mhz", "pal_mhz"),
-    [
-        ("multiburst", [0.5, 1, 2, 3, 3.579545, 4.2], [0.5, 1, 2, 4, 4.8, 5.8]),
-        ("multiburst-wide", [2, 3, 4, 5, 6, 7], [3, 4, 5, 6, 7, 8]),
-    ],
-)
-def test_multiburst_is_flat(screen, pattern, ntsc_mhz, pal_mhz):
-    # The top packet's gain differs from field to field, so the tests before must not choose the field.
+# For video up to 4.2 MHz, and for the wider band.
+PACKETS_MHZ = {
+    "multiburst": ([0.5, 1, 2, 3, 3.579545, 4.2], [0.5, 1, 2, 4, 4.8, 5.8]),
+    "multiburst-wide": ([2, 3, 4, 5, 6, 7], [3, 4, 5, 6, 7, 8]),
+}
+
+
+def packets(screen, pattern):
+    """The gains and the levels, by packet and line. A fractional divider makes each line differ."""
     screen.rig.restart()
     field = screen.show(pattern)
-    for line in range(100, 104):
-        for place, mhz in enumerate(pal_mhz if field.system.subcarrier_hz > 4e6 else ntsc_mhz):
-            gain_db, level = packet(field, line, place, mhz)
-            # The next two tests bound what is left out here.
-            is_top = (pattern, place) == ("multiburst-wide", 5)
-            if not (is_top and screen.standard in ("pal-n", "pal-60", "ntsc-443")):
-                assert gain_db == pytest.approx(0, abs=0.2)
-            if not (is_top and screen.standard == "pal-n"):
-                assert level == pytest.approx(0.5, abs=0.01)
+    places = list(enumerate(PACKETS_MHZ[pattern][field.system.subcarrier_hz > 4e6]))
+    lines = range(1, len(field.starts_s))
+    return np.array([[packet(field, line, place, mhz) for place, mhz in places] for line in lines]).T
 
 
-def top_packets(screen):
-    """The gains and the levels of the wide multiburst's last packet, down a field."""
-    screen.rig.restart()
-    field = screen.show("multiburst-wide")
-    mhz = 8 if field.system.subcarrier_hz > 4e6 else 7
-    return np.array([packet(field, line, 5, mhz) for line in range(1, len(field.starts_s))]).T
+@pytest.mark.parametrize("pattern", PACKETS_MHZ)
+def test_multiburst_is_flat_on_every_line(screen, pattern):
+    gains_db = packets(screen, pattern)[0]
+    assert np.abs(gains_db[:-1]).max() < 0.2
+    assert gains_db.max() < 0.2
+    if pattern == "multiburst-wide" and screen.standard in ("pal", "pal-n", "pal-60", "ntsc-443"):
+        known_miss("the top packet's worst loss in dB", -gains_db.min(), aim=0.2, between=(0.21, 0.27))
+    assert gains_db.min() > -0.2
 
 
-def test_top_packet_has_its_gain_on_every_line(screen):
-    gains_db = top_packets(screen)[0]
-    assert max(gains_db) < 0.2
-    if screen.standard in ("pal", "pal-n", "pal-60", "ntsc-443"):
-        known_miss("the worst line's loss in dB", -min(gains_db), aim=0.2, between=(0.21, 0.27))
-    assert min(gains_db) > -0.2
-
-
-def test_top_packet_is_on_mid_grey_on_every_line(screen):
-    worst = np.abs(top_packets(screen)[1] - 0.5).max()
-    if screen.standard == "pal-n":
-        known_miss("the worst line's error of level", worst, aim=0.01, between=(0.011, 0.013))
-    assert worst < 0.01
+@pytest.mark.parametrize("pattern", PACKETS_MHZ)
+def test_multiburst_is_on_mid_grey_on_every_line(screen, pattern):
+    errors = np.abs(packets(screen, pattern)[1] - 0.5)
+    assert errors[:-1].max() < 0.01
+    misses = {("pal-n", "multiburst-wide"): (0.011, 0.013), ("ntsc-443", "multiburst"): (0.01, 0.011)}
+    if between := misses.get((screen.standard, pattern)):
+        known_miss("the top packet's worst error of level", errors.max(), aim=0.01, between=between)
+    assert errors.max() < 0.01
 
 
 def test_2t_pulse_is_as_high_as_the_bar(screen):
