@@ -101,6 +101,7 @@ class Processor:
 
     def run(self, end_s: float, enough: Callable[[], object]) -> None:
         chip = self._chip
+        self._follow_lines()  # One may have risen during a `hold`.
         while (now_s := chip.time_s) < end_s and not enough():
             left_s = end_s - now_s
             if self._alarms.has_scheduled_alarm:
