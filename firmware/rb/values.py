@@ -191,6 +191,16 @@ def find(declared: "tuple[Setting, ...]", key: str) -> Setting:
     return find(declared, meant)
 
 
+def is_interlaced(settings: "Settings") -> bool:
+    """Only an interlaced preset has a name that ends in i."""
+    raster = settings["raster"]
+    return bool(
+        settings["scan"] == "interlaced"
+        if raster == "standard"
+        else raster[-1] == "i" or "interlace" in raster
+    )
+
+
 def at_most(count: int, words: list[str]) -> None:
     if len(words) > count:
         raise Refused("unexpected %s after the command" % quote(words[count]))

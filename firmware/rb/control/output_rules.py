@@ -1,4 +1,4 @@
-"""What `output` and `guns` rule out. It is loaded only when one of them is not at its default."""
+"""What `output` and `guns` rule out. It is loaded only when they, or the rate, are not at their defaults."""
 
 from rb import TYPE_CHECKING
 from rb.picture import patterns
@@ -30,7 +30,13 @@ def check(settings: "Settings") -> None:
                     "%s=%s cannot go with output=%s, as %s: set %s=%s"
                     % (key, value, output, why, key, instead)
                 )
-    elif settings["source"] == "internal":
+    elif settings["raster"] != "standard" or settings["rate_offset"]:
+        key, instead = ("rate_offset", "0") if settings["raster"] == "standard" else ("raster", "standard")
+        raise Refused(
+            "output=composite takes no other %s, as its subcarrier sets the line rate: "
+            "set output=rgb or ypbpr, or %s=%s" % (key, key, instead)
+        )
+    elif settings["source"] == "internal" and guns != "all":
         if name == "modulated-steps":
             why = "its chroma is a test signal and no colour"
         elif guns != "blue-only" and _ignores_subcarrier(name):

@@ -19,6 +19,12 @@ from rb.values import (
 if TYPE_CHECKING:
     from rb.values import Settings
 
+
+class _RasterWord(Setting):
+    def parse(self, text: str) -> str:
+        return text if text == self.default else str(lazy.load("rb.timing.modeline").checked(text))
+
+
 SETTINGS: tuple[Setting, ...] = (
     Choice(
         "standard",
@@ -29,6 +35,15 @@ SETTINGS: tuple[Setting, ...] = (
         "scan", ("interlaced", "progressive"), "Fields of 262.5 or 262 lines; in pal and pal-n, 312.5 or 312."
     ),
     Choice("output", ("composite", "rgb", "ypbpr"), "The signal. The last two need the RGB board."),
+    _RasterWord(
+        "raster",
+        "standard",
+        "standard, a preset such as vga, or a modeline",
+        "The lines and sync of rgb and ypbpr. Standard follows `standard` and `scan`.",
+    ),
+    Real("rate_offset", 0, -10, 10, "Moves the line rate of rgb and ypbpr, in %, for testing hold."),
+    Choice("sync.gate", ("and", "xnor"), "How a preset's or a modeline's H and V become csync."),
+    Switch("sync.on_green", False, "In rgb, add sync to green."),
     Choice("source", ("internal", "external", "calibration"), "Where the picture and the timing come from."),
     Choice("pattern", patterns.NAMES, "The test pattern."),
     Integer("window.size", 10, 1, 100, "The area of the pattern `window`, in % of the picture."),
@@ -94,6 +109,11 @@ def changed(settings: "Settings", pairs: list[str]) -> "Settings":
     for system in plan.systems(result):
         system.check(result)
     _check_corrector(result)
-    if result["output"] != "composite" or result["guns"] != "all":
+    if (result["output"], result["guns"], result["raster"], result["rate_offset"]) != (
+        "composite",
+        "all",
+        "standard",
+        0,
+    ):
         lazy.load("rb.control.output_rules").check(result)
     return result

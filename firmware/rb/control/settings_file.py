@@ -9,7 +9,9 @@ import binascii
 from micropython import const
 
 from rb import TYPE_CHECKING
+from rb.built import SWITCH_PINS
 from rb.control import settings, status
+from rb.hw import pins
 from rb.hw.port import read_settings, saving
 from rb.modes.instrument import why_no_lock
 from rb.values import Refused, at_most, parse_pairs
@@ -23,6 +25,8 @@ VERSION = const(1)
 MOST_BYTES = const(4096)
 _CHECK_BYTES = const(15)
 _ENOENT = const(2)
+# With these, any raster is accepted, and shows.
+_SAFE = "source=internal pattern=smpte chroma=exact guns=all erase=1 moire.harmonic=0 rate_offset=0 "
 _AT_RISK = {
     "damaged": "is damaged",
     "newer": "is from a newer firmware",
@@ -66,7 +70,13 @@ def read() -> "tuple[str, Settings]":
 
 
 def load() -> "Settings":
+    """Holding `back` gives 15 kHz, and holding `select` 31 kHz, whatever was saved."""
     status.saved, loaded = read()
+    if not pins.reads_high(SWITCH_PINS[1]):
+        return settings.changed(loaded, (_SAFE + "raster=standard").split())
+    if not pins.reads_high(SWITCH_PINS[2]):
+        output = "rgb" if loaded["output"] == "composite" else loaded["output"]
+        return settings.changed(loaded, (_SAFE + "raster=vga output=" + output).split())
     return loaded
 
 

@@ -5,7 +5,8 @@ from micropython import const
 
 from rb import TYPE_CHECKING, lazy
 from rb.hw.port import pictures
-from rb.values import Choice, Integer, Refused
+from rb.timing import plan
+from rb.values import Choice, Integer, Refused, is_interlaced
 
 if TYPE_CHECKING:
     from viper import ptr8
@@ -83,10 +84,11 @@ def command(session: "Session", _: str, words: list[str]) -> str:
 
 def _size(instrument: "Instrument") -> str:
     settings, layout = instrument.settings, lazy.load_each("picture.canvas outputs.segments modes.layout")
-    raster = lazy.load("rb.timing.standards").raster_of(settings["standard"])
-    rows, _, fields = layout.plan(raster, settings["scan"] == "interlaced")
+    raster = plan.raster_of(settings)
+    rows, _, fields = layout.plan(raster, is_interlaced(settings))
     rows = pictures.most_rows(layout.row_bytes(raster), min(rows, raster.height * fields))
-    return "OK width=%d height=%d rows=%d" % (raster.width, raster.height, rows)
+    reply = "OK width=%d height=%d rows=%d" % (raster.width, raster.height, rows)
+    return reply + " subpixels=%d" % raster.subpixels * (raster.subpixels > 1)
 
 
 def _begin(session: "Session", length: int) -> None:

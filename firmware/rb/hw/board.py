@@ -10,7 +10,7 @@ from rb.hw import pins
 _SUPPLY_SENSE = const(29)
 _POWER_SAVE = const(23)
 
-_has_radio = not pins.reads_high(_SUPPLY_SENSE)
+_has_radio = not (pins.is_free(_SUPPLY_SENSE) and pins.reads_high(_SUPPLY_SENSE))
 
 MODEL = PLAIN_MODEL + "-w" * _has_radio
 # High keeps the 3.3 V regulator out of its power-saving mode, whose ripple the DAC would show. With a radio,

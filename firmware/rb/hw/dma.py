@@ -30,8 +30,12 @@ def register(channel: int, offset: int) -> int:
     return _BASE + 0x40 * _CHANNELS[channel] + offset
 
 
+def read_ring(size_bits: int) -> int:
+    return size_bits << chip.DMA_RING_SIZE_LSB
+
+
 def write_ring(size_bits: int) -> int:
-    return STEP_WRITE | 1 << chip.DMA_RING_SEL_LSB | size_bits << chip.DMA_RING_SIZE_LSB
+    return STEP_WRITE | 1 << chip.DMA_RING_SEL_LSB | read_ring(size_bits)
 
 
 def control(chain_to: int, flags: int = 0, request: int = UNPACED) -> int:

@@ -88,12 +88,16 @@ class Machine:
         pin_map: int = 0,
         delays: tuple[int, ...] = (),
         jump_pin: int = 0,
+        swaps: dict[int, int] | None = None,
     ) -> int:
-        """Readies a program, with `delays` added to its first instructions. Returns the next free address."""
+        """Readies a program, and returns the next free address.
+
+        `delays` are added to its first instructions, and `swaps` replaces some instructions by others.
+        """
         words, wrap_target, wrap = lazy.load("rb.parts").PROGRAMS[name]
         if origin + len(words) > _MEMORY_WORDS:
             raise ValueError("%s does not fit in the 32 instructions of a PIO" % name)
-        timed = list(words)
+        timed = [swaps.get(word, word) for word in words] if swaps else list(words)
         for offset, delay in enumerate(delays):
             timed[offset] |= delay << 8
         lazy.load("rb.hw.port.programs").load_program(self._block, self._number, name, timed, origin, pin_map)

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from rb.hw import chip
+from rb.hw import SET, chip
 from rb.hw.port import mem32, sleep_ms
 
 _GPIO0_CTRL = chip.IO_BANK0_BASE + 4  # 2.19.6.1
@@ -13,6 +13,8 @@ _GPIO_IN = const(0xD0000004)  # 2.3.1.7
 PWM = const(4)
 PIO0 = const(6)
 _NO_FUNCTION = const(31)
+
+_INVERT_INPUT = const(1 << 16)
 
 _ISOLATED = const(1 << 8)
 _INPUT_ENABLE = const(1 << 6)
@@ -32,15 +34,22 @@ def drive(pin: int, function: int) -> None:
     mem32[control(pin)] = function
 
 
+def invert(pin: int) -> None:
+    """Both ways, so that the chip still reads what it drives."""
+    mem32[control(pin) + SET] = 1 << chip.IO_BANK0_GPIO0_CTRL_OUTOVER_LSB | _INVERT_INPUT
+
+
 def listen(pin: int) -> None:
     """An input that reads high when nothing drives it."""
     mem32[_GPIO0_PAD + 4 * pin] = _INPUT_ENABLE | _PULL_UP | _SCHMITT
 
 
+def is_free(pin: int) -> bool:
+    return mem32[control(pin)] == _NO_FUNCTION
+
+
 def reads_high(pin: int) -> bool:
-    """Against its pull-up, and then it is as before. False if another program has the pin."""
-    if mem32[control(pin)] != _NO_FUNCTION:
-        return False
+    """Against its pull-up, and then it is as before."""
     pad = mem32[_GPIO0_PAD + 4 * pin]
     listen(pin)
     sleep_ms(1)

@@ -3,7 +3,7 @@
 from micropython import const
 
 from rb.hw import CLEAR, chip
-from rb.hw.port import claim_machines, mem32, unload_programs
+from rb.hw.port import claim_machines, mem32, sleep_ms, unload_programs
 
 BASES = (0x50200000, 0x50300000)
 _CTRL = const(0x000)
@@ -44,4 +44,5 @@ def stop_all() -> None:
         mem32[base + _CTRL + CLEAR] = (1 << machines) - 1
     mem32[BASES[0] + chip.PIO_IRQ0_INTE_OFFSET] = 0
     mem32[BASES[0] + _IRQ] = 0xFF
+    sleep_ms(1)  # A pin that is let go may make an edge, which must not pass for a short line.
     unload_programs()

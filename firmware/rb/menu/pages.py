@@ -32,6 +32,13 @@ _CHOICES = (
     ("Output", "output", ""),
     ("Guns", "guns", ""),
 )
+# Composite has none of these. The first two change the line rate.
+_RASTER_CHOICES = (
+    ("Raster", "raster", ""),
+    ("Rate offset", "rate_offset", "-10 -8 -6 -4 -3 -2 -1 0 1 2 3 4 6 8 10"),
+    ("Sync gate", "sync.gate", ""),
+    ("Sync on green", "sync.on_green", ""),
+)
 _WHITE_WINDOW = "source=internal pattern=window window.colour=100,100,100"
 # What else a choice must set, for the two to agree.
 _ALSO = {
@@ -82,7 +89,9 @@ def time_out(screen: "Screen") -> None:
 def try_next_output(screen: "Screen") -> None:
     """For a Pico whose `output` does not suit its board, so that no menu shows. Keeping it saves."""
     open_menu(screen)
-    outputs = _values("output", "")
+    # The rate must stay as it is, and composite has only one.
+    is_standard = screen.wanted["raster"] == "standard" and not screen.wanted["rate_offset"]
+    outputs = [each for each in _values("output", "") if is_standard or each != "composite"]
     _choose(screen, "output", outputs[(outputs.index(screen.wanted["output"]) + 1) % len(outputs)], "save")
 
 
@@ -103,7 +112,14 @@ def _select(screen: "Screen", verb: str, argument: "Any") -> None:
         items = [(value, "choose", key) for value in values]
         _open(screen, [label], items + [_BACK], values.index(now) if now in values else 0)
     elif verb == "choose":
-        _choose(screen, argument, screen.items[screen.cursor][0], "main")
+        value = screen.items[screen.cursor][0]
+        if argument in ("raster", "rate_offset") and value != _now(screen, argument):
+            lines = lazy.load("rb.menu.actions").rate_lines(screen, argument, value)
+            _open(screen, lines, [_BACK, ("Change the rate", "rate", (argument, value))])
+        else:
+            _choose(screen, argument, value, "main")
+    elif verb == "rate":
+        _choose(screen, argument[0], argument[1], "main")
     elif verb == "probes":
         _open(screen, ["Probe windows"], [(run[0], "probe", run) for run in _PROBE_RUNS] + [_BACK])
     elif verb == "lock":
@@ -127,7 +143,7 @@ def _open(screen: "Screen", heading: list[str], items: "list[Item]", cursor: int
 def _main(screen: "Screen") -> None:
     screen.unconfirmed = None
     items: list[Item] = [("Adjust a monitor", "adjust", None), ("Patterns", "groups", None)]
-    for choice in _CHOICES:
+    for choice in _CHOICES if screen.wanted["output"] == "composite" else _CHOICES + _RASTER_CHOICES:
         items.append(("%s: %s" % (choice[0], _now(screen, choice[1])), "values", choice))
         if choice[1] == "window.level":
             items.append(("Probe windows", "probes", None))
@@ -141,6 +157,8 @@ def _now(screen: "Screen", key: str) -> str:
 
 
 def _values(key: str, listed: str) -> list[str]:
+    if key == "raster":
+        return ["standard"] + str(lazy.load("rb.presets").NAMES).split()
     return listed.split() or find(settings.SETTINGS, key).allowed.split(", ")
 
 
@@ -148,7 +166,7 @@ def _choose(screen: "Screen", key: str, value: str, keep: str) -> None:
     before = screen.wanted
     if value != _now(screen, key):
         screen.change("%s=%s %s" % (key, value, _ALSO.get(key, "")))
-        if key in ("standard", "scan", "output"):
+        if key in ("standard", "scan", "output", "raster", "rate_offset", "sync.gate", "sync.on_green"):
             screen.unconfirmed = screen.unconfirmed or before
             _open(screen, [value, "goes back in 10 s"], [("Keep it", keep, None), ("Go back", "undo", None)])
             return

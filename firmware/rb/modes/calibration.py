@@ -33,7 +33,7 @@ class Mode(Internal):
         self._state = pool.take(4 * jitter.WORDS, 4, True)
         self._corrector = pool.Words(self._state.address)
         # Two frames: the one that plays, and the next.
-        self._track, self._words = script.Track(4, 2, 1), pool.take(4 * _FIELD_BYTES)
+        self._track, self._words = script.Track(4, 2, 2), pool.take(4 * _FIELD_BYTES)
         self._spare = 0
 
     def start(self) -> None:
@@ -106,8 +106,9 @@ class Mode(Internal):
                 self._words.put(offset, words)
                 offset += 4 * len(words)
             fifo, ctrl = outputs.SYNC.tx_fifo, script.feed_ctrl(outputs.SYNC.tx_request)
+            trigger = sync.broad_trigger_words(raster, field)
             steps: list[script.Step] = [
-                script.copy([sync.trigger_word(raster, field)], outputs.TRIGGER.tx_fifo),
+                (trigger, outputs.TRIGGER.tx_fifo, len(trigger), script.feed_ctrl(dma.UNPACED)),
                 (self._words.address + first, fifo, (offset - first) // 4, ctrl),
             ]
             self._track.add(steps, self._track.mailbox)

@@ -5,12 +5,14 @@ from rb.hw import script
 from rb.modes.internal import Internal
 from rb.outputs.segments import sequence_fields
 from rb.picture import patterns
-from rb.picture.canvas import Canvas, row_bytes
+from rb.picture.canvas import row_bytes
 from rb.timing import plan
+from rb.values import is_interlaced
 
 if TYPE_CHECKING:
     from array import array
 
+    from rb.modes.broadcast_loop import Entries
     from rb.modes.layout import Layout
     from rb.outputs.output import Output
     from rb.outputs.segments import Picture
@@ -24,7 +26,7 @@ class Mode(Internal):
     def __init__(self, settings: "Settings") -> None:
         self._output: Output = lazy.load("rb.outputs." + settings["output"], lazy.OUTPUT).Encoder(settings)
         super().__init__(settings, self._output.raster)
-        layout: Layout = lazy.load("rb.modes.layout").Layout(self.raster, settings["scan"] == "interlaced")
+        layout: Layout = lazy.load("rb.modes.layout").Layout(self.raster, is_interlaced(settings))
         self._output.lay_tables(layout.tables)
         self._frame, self._blank_row, self._plain_lines = layout.frame, layout.blank_row, layout.plain_lines
         self._syncs, self._loop = layout.tracks
@@ -38,8 +40,7 @@ class Mode(Internal):
         lazy.forget()
         self._draw()
         lazy.forget()
-        self._plan_fields()
-        lazy.load("rb.modes.sync_loop").write_plain_lines(self._plain_lines, self.raster)
+        self._plan_fields().write_lines()
         lazy.load_each("parts hw.port.programs hw.engine").start(
             self.raster, self._output.samples(), self._syncs
         )
@@ -64,10 +65,22 @@ class Mode(Internal):
         self._evict()
         return True
 
-    def _plan_fields(self) -> None:
+    def _plan_fields(self) -> "Entries":
+        """Moves to a sync loop with an entry for each field of the plan."""
+        raster, settings, syncs = self.raster, self.settings, self._syncs
         lazy.load("rb.hw.outputs")  # First, or the imports would nest too deep for the stack.
-        sync_loop = lazy.load("rb.modes.sync_loop")
-        sync_loop.switch(self._syncs, self._loop, self._plain_lines, self._output, self.settings)
+        loop = lazy.load("rb.modes.broadcast_loop" if raster.pulses_a_group else "rb.modes.modeline_loop")
+        entries: Entries = loop.Entries(raster, self._plain_lines, settings)
+        count = plan.loop_fields(settings)
+        # Where the old loop and the new do not both fit, unmoved fields stand in between them.
+        for moved in (True,) if count <= syncs.room() else (False, True):
+            before = plan.Field(raster, settings, 1, False)
+            for number in range(count if moved else 2):
+                field = plan.Field(raster, settings, number, moved)
+                syncs.add(entries.steps(before, field, self._output.cue_ticks), self._loop.mailbox)
+                before = field
+            syncs.switch()
+        return entries
 
     def _evict(self) -> None:
         """Frees the rows of the picture on the screen, which turns black."""
@@ -83,7 +96,7 @@ class Mode(Internal):
         frame = self._frame.view
         if settings["pattern"] == "uploaded":
             frame = frame[: self._frame.unheld_bytes()]
-        canvas = Canvas(
+        canvas = output.canvas(
             self.raster, output, frame, self._shown_rows, self._evict, settings, len(picture.lists)
         )
         output.begin(canvas, picture.palettes)

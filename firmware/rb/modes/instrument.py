@@ -20,6 +20,8 @@ _MODULES = {
     "external": "lock.slots systems.countdown lock.templates hw.capture lock.line modes.processor",
     "calibration": "hw.script hw.outputs modes.calibration",
 }
+# These belong to the board and the monitor, and not to the picture.
+_OF_THE_BENCH = ("output", "dac.trim", "raster", "sync.gate", "sync.on_green")
 # The other modes fit in the smallest pool.
 PROCESSOR_BYTES = const(72_800)
 
@@ -106,15 +108,15 @@ class Instrument:
         if self.is_due or self.caption:
             self._failures += 1
             self.settings = self._last_good if self._failures < 3 else self._defaults()
-            if self._failures == 3:
-                # These belong to the board, and not to the picture.
-                self.settings.update({key: self._last_good[key] for key in ("output", "dac.trim")})
+            # Another rate could harm the monitor, so it is better to stay stopped.
+            if self._failures == 3 or self._last_good["raster"] != "standard":
+                self.settings.update({key: self._last_good[key] for key in _OF_THE_BENCH})
             self.caption, self.is_due = None, self._failures < 5
 
 
 def _needs_restart(old: "Settings", new: "Settings", differ: set[str]) -> bool:
     # Each mode takes its blanking code as it starts.
-    return bool(differ & {"source", "scan", "output", "dac.trim"}) or (
+    return bool(differ & set(("source", "scan", "rate_offset") + _OF_THE_BENCH)) or (
         "standard" in differ
         and not lazy.load("rb.timing.standards").differ_only_in_levels(old["standard"], new["standard"])
     )

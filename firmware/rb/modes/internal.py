@@ -2,7 +2,7 @@
 
 from rb import TYPE_CHECKING
 from rb.timing.raster import Raster
-from rb.values import Refused
+from rb.values import Refused, is_interlaced
 
 if TYPE_CHECKING:
     from rb.values import Settings
@@ -28,10 +28,10 @@ class Internal:
         return False
 
     def _half_lines(self) -> int:
-        return self.raster.field_half_lines(self.settings["scan"] == "interlaced")
+        return self.raster.field_half_lines(is_interlaced(self.settings))
 
     def field_s(self) -> float:
-        return self.raster.field_ticks(self.settings["scan"] == "interlaced") / self.raster.tick_hz
+        return self.raster.field_ticks(is_interlaced(self.settings)) / self.raster.tick_hz
 
     def state(self) -> tuple[bool, float, bool, int, int]:
         return True, self._half_lines() / 2, bool(self._half_lines() & 1), 0, 0

@@ -12,13 +12,16 @@ if TYPE_CHECKING:
 
 # The longest cycle has 32 fields, and two more stand in while one such loop replaces another.
 _SYNC_ENTRIES = const(34)
-# All the rows of an NTSC field. They come before a second set of tables.
+# All the rows of an NTSC field, or so many shorter ones. They come before a second set of tables.
 _WANTED_ROW_BYTES = const(242 * 380)
+_WANTED_ROWS = const(400)
 
 
 def _sync_track(raster: "Raster") -> tuple[int, int, int]:
     """Entries, and the steps and words of each. A moved interval has up to eight words for a broad pulse."""
-    return _SYNC_ENTRIES, 5, 3 + 8 * raster.pulses_a_group
+    if raster.pulses_a_group:
+        return _SYNC_ENTRIES, 5, 4 + 8 * raster.pulses_a_group
+    return _SYNC_ENTRIES, 12, 17  # Five lines of their own, each after a run of lines that are alike.
 
 
 def _picture_track(raster: "Raster") -> tuple[int, int, int]:
@@ -26,14 +29,14 @@ def _picture_track(raster: "Raster") -> tuple[int, int, int]:
 
 
 def _plain_line_bytes(raster: "Raster") -> int:
-    return 8 * (raster.lines_a_frame // 2 - raster.interval_lines(0) + 1)
+    return 8 * (raster.lines_a_frame // 2 - raster.interval_lines(0) + 1 if raster.pulses_a_group else 2)
 
 
 def _rows(raster: "Raster", pictures: int, fields: int) -> int:
     stride = row_bytes(raster)
     # The first term is the most that aligning the palettes can waste.
-    used = segments.PALETTE_BYTES + segments.TABLES_BYTES + _plain_line_bytes(raster)
-    used += pictures * (segments.palette_bytes(raster) + fields * segments.list_bytes(raster))
+    used = segments.palette_bytes(raster) + segments.TABLES_BYTES + _plain_line_bytes(raster)
+    used += pictures * (segments.palettes_bytes(raster) + fields * segments.list_bytes(raster))
     for entries, steps, words in (_sync_track(raster), _picture_track(raster)):
         used += entries * script.entry_bytes(steps, words) + 4
     return (pool.SIZE - used) // stride - (pictures == 1)
@@ -43,7 +46,11 @@ def plan(raster: "Raster", is_interlaced: bool) -> tuple[int, int, int]:
     """How many rows there are, how many pictures have tables, and how many fields have a list of lines."""
     if is_interlaced and _rows(raster, 2, 2) >= 2 * raster.height:
         return _rows(raster, 2, 2), 2, 2
-    pictures = 2 if _rows(raster, 2, 1) >= _WANTED_ROW_BYTES // row_bytes(raster) else 1
+    pictures = (
+        2
+        if _rows(raster, 2, 1) >= min(_WANTED_ROW_BYTES // row_bytes(raster), raster.height, _WANTED_ROWS)
+        else 1
+    )
     return _rows(raster, pictures, 1), pictures, 1
 
 
@@ -53,13 +60,14 @@ class Layout:
     def __init__(self, raster: "Raster", is_interlaced: bool) -> None:
         rows, pictures, fields = plan(raster, is_interlaced)
         palettes = [
-            pool.take(segments.palette_bytes(raster), segments.PALETTE_BYTES) for _ in range(pictures)
+            pool.take(segments.palettes_bytes(raster), segments.palette_bytes(raster))
+            for _ in range(pictures)
         ]
         self.tables = pool.take(segments.TABLES_BYTES)
         self.pictures = [segments.Picture(raster, palette, fields, self.tables) for palette in palettes]
         # A lone picture shows this row on every line while it is drawn again.
         self.blank_row = pool.take(row_bytes(raster) * (pictures == 1))
-        self.plain_lines = pool.take(_plain_line_bytes(raster))
+        self.plain_lines = pool.take(_plain_line_bytes(raster), 4 if raster.pulses_a_group else 8)
         self.tracks = script.Track(*_sync_track(raster)), script.Track(*_picture_track(raster))
         # Last, since files may be held at the top.
         self.frame = pool.take(rows * row_bytes(raster))

@@ -1,4 +1,4 @@
-"""The test signals of RGB and component video, which have one sample a pixel."""
+"""The test signals of RGB and component video, whose finest detail is one subpixel."""
 
 import math
 
@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from rb.outputs.channels import Channels
     from rb.picture.canvas import Canvas
 
-_PACKET_PERIODS = (16, 8, 6, 4, 3, 2)  # in pixels
+_PACKET_PERIODS = (16, 8, 6, 4, 3, 2)  # in subpixels
 _TURNS = const(32)
 _TURN_STRIDE = const(13)  # Near the golden section, so that any few lines average out.
 
 
 def window(canvas: "Canvas", output: "Channels") -> None:
-    """Each channel takes the half code below or above, from line to line, so that a probe reads it truly."""
+    """Each channel takes the level below or above, from line to line, so that a probe reads it truly."""
     colour, top, lines, left, pixels = window_box(canvas)
     canvas.flat(0, canvas.height, BLACK)
     black = canvas.pen(BLACK)
@@ -38,8 +38,8 @@ def window(canvas: "Canvas", output: "Channels") -> None:
 
 
 def multiburst(canvas: "Canvas", output: "Channels") -> None:
-    """A flag at the packets' two peak levels, then packets of whole pixels a cycle."""
-    row, slot = canvas.band(0, canvas.height), canvas.width // 8
+    """A flag at the packets' two peak levels, then packets of whole subpixels a cycle."""
+    row, slot, count = canvas.band(0, canvas.height), canvas.width // 8, canvas.subpixels
 
     def pen(swing: float) -> int:
         code = round(14 + 8 * swing)
@@ -52,15 +52,17 @@ def multiburst(canvas: "Canvas", output: "Channels") -> None:
         # With two samples a cycle, they must be the peaks.
         start = math.pi / 2 if period == 2 else 0
         cycle = bytes([pen(math.sin(start + 2 * math.pi * x / period)) for x in range(period)])
-        packet, left = cycle * (slot * 8 // 10 // period), slot * (17 + 10 * place) // 10
+        packet = canvas.pixels(cycle * (slot * 8 // 10 * count // period) + bytes([pen(0)]) * (count - 1))
+        left = slot * (17 + 10 * place) // 10
         row[left : left + len(packet)] = packet
 
 
 def pulse_bar(canvas: "Canvas", output: "Channels") -> None:
-    """A pulse of two pixels, then a white bar with the same pulse inverted in it."""
-    row = canvas.band(0, canvas.height)
-    pulse, start, notch, end = [canvas.raster.pixels(us * 1e-6) for us in (10, 20, 38, 45)]
-    canvas.fill(row, 0, canvas.width, BLACK)
-    canvas.fill(row, pulse - 1, pulse + 1, WHITE)
+    """A pulse of two strokes' width, then a white bar with the same pulse inverted in it."""
+    row, half = canvas.band(0, canvas.height), canvas.stroke
+    # Where composite has them, in microseconds of its 52.
+    pulse, start, notch, end = [canvas.across * us // 52 for us in (10, 20, 38, 45)]
+    canvas.fill(row, 0, canvas.across, BLACK)
+    canvas.fill(row, pulse - half, pulse + half, WHITE)
     canvas.fill(row, start, end, WHITE)
-    canvas.fill(row, notch - 1, notch + 1, BLACK)
+    canvas.fill(row, notch - half, notch + half, BLACK)

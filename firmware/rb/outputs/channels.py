@@ -1,7 +1,7 @@
-"""What RGB and component video share: one sample a pixel, on the RGB board's three five-bit DACs.
+"""What RGB and component video share: a sample for each subpixel, on the RGB board's three five-bit DACs.
 
-A colour becomes six codes: the three of an even pixel, then those of an odd one. They differ by one code at
-most. The monitor averages the two, which doubles the number of levels.
+A colour becomes three codes for each subpixel of a pixel. Those of one DAC differ by one at most. The monitor
+averages them, which doubles or trebles the number of levels.
 """
 
 import struct
@@ -9,10 +9,13 @@ import struct
 import micropython
 from micropython import const
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 from rb.built import LABELS, PINS, RGB_PINS
 from rb.hw import board, pins
-from rb.outputs.output import Output
+from rb.outputs.output import HOLD_TICKS, Output
+from rb.outputs.segments import TABLE_BYTES, palette_bytes
+from rb.picture.canvas import PENS
+from rb.picture.fine_canvas import FineCanvas
 
 if TYPE_CHECKING:
     from viper import ptr8, ptr32
@@ -36,21 +39,29 @@ def _bit(pin: int) -> int:
 
 
 @micropython.viper
-def _quantise(codes: ptr8, channel: int, level: int, rounding: int) -> int:
-    halves = 0
+def _quantise(codes: ptr8, channel: int, level: int, rounding: int, count: int) -> int:
+    steps = 0
     if level > 0:
-        halves = (2 * WHITE_CODE * level + rounding) // _FULL
-    if halves > 2 * _TOP_CODE:
-        halves = 2 * _TOP_CODE
-    codes[channel] = halves >> 1
-    codes[channel + 3] = halves + 1 >> 1
+        steps = (count * WHITE_CODE * level + rounding) // _FULL
+    if steps > count * _TOP_CODE:
+        steps = count * _TOP_CODE
+    for subpixel in range(count):
+        codes[channel + 3 * subpixel] = (steps + subpixel) // count
     return 0  # viper has no `-> None`
 
 
 @micropython.viper
-def _store_pen(palette: ptr32, pen: int, codes: ptr8, spread: ptr32) -> int:
-    palette[2 * pen] = spread[codes[0]] | spread[32 + codes[1]] | spread[64 + codes[2]]
-    palette[2 * pen + 1] = spread[codes[3]] | spread[32 + codes[4]] | spread[64 + codes[5]]
+def _store_pen(palette: ptr32, word: int, codes: ptr8, spread: ptr32, first: int, count: int) -> int:
+    for subpixel in range(first, count):
+        at = 3 * subpixel
+        palette[word + subpixel] = spread[codes[at]] | spread[32 + codes[at + 1]] | spread[64 + codes[at + 2]]
+    return 0
+
+
+@micropython.viper
+def _blend(palette: ptr32, pen: int, parts: int, pen_words: int, count: int) -> int:
+    for subpixel in range(count):
+        palette[pen * pen_words + subpixel] = palette[(parts >> 8 * subpixel & 255) * pen_words + subpixel]
     return 0
 
 
@@ -58,11 +69,12 @@ class Channels(Output):
     """An output must give `level`."""
 
     signals = {"window": _SIGNALS, "multiburst": _SIGNALS, "pulse-bar": _SIGNALS}
+    canvas = FineCanvas
 
-    def __init__(self, settings: "Settings", has_sync: bool, blanking: tuple[int, int, int]) -> None:
-        # The pin that deepens composite's sync is the one that puts sync on the green DAC.
-        super().__init__(settings, has_sync)
-        self._codes = bytearray(6)
+    def __init__(self, settings: "Settings", blanking: tuple[int, int, int]) -> None:
+        super().__init__(lazy.load_each("timing.free_raster").raster_of(settings))
+        self._count, self._pen_words = self.raster.subpixels, palette_bytes(self.raster) // (4 * PENS)
+        self._codes = bytearray(3 * self._count)
         # The regulator's pin stays high. The sync pins rest, for the moment before `sync` takes them.
         steady = sum(_bit(pin) for pin in board.STEADY_SUPPLY) | self.raster.high_bits * _bit(PINS["csync"])
         # The word of each code: red's 32, then green's, then blue's. The label `pixel` is 0.
@@ -79,7 +91,13 @@ class Channels(Output):
         raise NotImplementedError
 
     def samples(self) -> "Samples":
-        return "channels", RGB_PINS, _OUT_PINS, (0, self.raster.pixel_ticks - 3), self.word("rest")
+        return (
+            "channels",
+            RGB_PINS,
+            _OUT_PINS,
+            (0, self.raster.pixel_ticks // self._count - 3),
+            self.word("rest"),
+        )
 
     def stop(self) -> None:
         for pin in RGB_PINS:
@@ -90,14 +108,29 @@ class Channels(Output):
 
     # The functions on a pen's path stay small: over 11 locals and temporaries, a call searches the heap.
     def codes(self, colour: "Colour", rounding: int = _FULL // 2) -> bytearray:
-        """Good until the next call. `rounding` goes from 0, for the half code below, to just under `FULL`."""
-        _quantise(self._codes, 0, self.level(colour, 0), rounding)
-        _quantise(self._codes, 1, self.level(colour, 1), rounding)
-        _quantise(self._codes, 2, self.level(colour, 2), rounding)
+        """Good until the next call. `rounding` goes from 0, for the level below, to just under `FULL`."""
+        _quantise(self._codes, 0, self.level(colour, 0), rounding, self._count)
+        _quantise(self._codes, 1, self.level(colour, 1), rounding, self._count)
+        _quantise(self._codes, 2, self.level(colour, 2), rounding, self._count)
         return self._codes
 
-    def store_codes(self, pen: int, codes: bytearray) -> None:
-        _store_pen(self._palettes.view, pen, codes, self._spread)
+    def store_codes(self, pen: int, codes: bytearray, first: int = 0) -> None:
+        _store_pen(self._palettes.view, pen * self._pen_words, codes, self._spread, first, self._count)
 
     def store(self, pen: int, colour: "Colour") -> None:
         self.store_codes(pen, self.codes(colour))
+
+    def store_from(self, pen: int, subpixel: int, colour: "Colour") -> None:
+        self.store_codes(pen, self.codes(colour), subpixel)
+
+    def blend(self, pen: int, parts: int) -> None:
+        _blend(self._palettes.view, pen, parts, self._pen_words, self._count)
+
+    def _hold(self, ticks: int) -> list[int]:
+        before = self.raster.pixel_ticks // self._count * (self._count - 1)
+        return [self.word("hold"), ticks - before - HOLD_TICKS]
+
+    def _table(self, number: int, words: list[int]) -> None:
+        """DMA copies a pixel's worth of words from one address, so blanking makes their number up."""
+        self._tables.put(number * TABLE_BYTES, [self.word("pixel")] * (self._count - len(words)) + words)
+        self._table_words[number] = 1

@@ -11,6 +11,7 @@ from rb.built import LABELS
 from rb.outputs.modulator import modulator
 from rb.outputs.output import PLAIN, Output
 from rb.outputs.segments import PALETTE_BYTES, PEN_BYTES, PHASES, listed_lines
+from rb.timing import plan
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -49,7 +50,9 @@ class Encoder(Output):
 
     def __init__(self, settings: "Settings") -> None:
         self.modulator = modulator(settings, lazy.OUTPUT)
-        super().__init__(settings)
+        raster, parts = plan.raster_of(settings), lazy.load("rb.parts")
+        # The board's filters delay sync and chroma differently.
+        super().__init__(raster, raster.ticks(parts.RESPONSE[settings["standard"]][1]))
         self.palettes = 1 + self.raster.odd_phases
         # For each phase, whole cycles of the burst of the picture being drawn. They repeat if too few.
         self.bursts: Sequence[bytes] = ()

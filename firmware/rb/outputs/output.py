@@ -2,21 +2,21 @@
 
 from micropython import const
 
-from rb import TYPE_CHECKING, lazy
+from rb import TYPE_CHECKING
 from rb.built import LABELS
-from rb.outputs.segments import EMPTY_ROW, PALETTE_BYTES, PHASES, TABLE_BYTES, listed_lines
+from rb.outputs.segments import EMPTY_ROW, PHASES, TABLE_BYTES, listed_lines, palette_bytes
+from rb.picture.canvas import Canvas
 
 if TYPE_CHECKING:
     from rb.colour import Colour
     from rb.hw.outputs import Samples
     from rb.hw.pool import Buffer
-    from rb.picture.canvas import Canvas
     from rb.timing.plan import Field
     from rb.timing.raster import Raster
-    from rb.values import Settings
 
 _LOOKUP = LABELS["lookup"]
-_HOLD_TICKS = const(3)
+HOLD_TICKS = const(3)
+_CUE_LATENCY_TICKS = const(5)
 # The tables of sample words. Those below are for an output's own blanking, one for each phase.
 PLAIN = const(4)
 _NO_ROW = const(5)
@@ -32,14 +32,13 @@ class Output:
     # function takes the canvas and the output.
     signals: dict[str, str] = {}
     palettes = 1
+    canvas = Canvas
 
-    def __init__(self, settings: "Settings", has_deep_sync: bool | None = None) -> None:
-        name = settings["standard"]
-        self.raster: Raster = lazy.load_each("parts timing.standards").raster_of(name, has_deep_sync)
-        # How long before a line's sync its preamble starts. Composite's filter delays sync and chroma
-        # differently, and the picture keeps that place on every output.
-        sync_lag_s = lazy.load("rb.parts").RESPONSE[name][1]
-        self.lead_ticks = self.raster.front_porch_ticks - self.raster.ticks(sync_lag_s)
+    def __init__(self, raster: "Raster", delay_ticks: int = 0) -> None:
+        """The picture is `delay_ticks` late on the pins."""
+        self.raster = raster
+        # How long before a line's sync the cue for its preamble comes.
+        self.cue_ticks = raster.front_porch_ticks - delay_ticks + _CUE_LATENCY_TICKS
         # If not, even pixels always play a pen's first word, and odd pixels its second.
         self.follows_phase = True
         self._table_words = bytearray(_REST + 1)
@@ -55,6 +54,13 @@ class Output:
     def store(self, pen: int, colour: "Colour") -> None:
         raise NotImplementedError
 
+    def store_from(self, pen: int, subpixel: int, colour: "Colour") -> None:
+        """Only for a raster with subpixels, as is `blend`."""
+        raise NotImplementedError
+
+    def blend(self, pen: int, parts: int) -> None:
+        raise NotImplementedError
+
     def nearest(self, colour: "Colour") -> "Colour":
         return colour
 
@@ -64,12 +70,12 @@ class Output:
     def stop(self) -> None:
         """Lets go of the pins that halting the hardware does not."""
 
-    def begin(self, canvas: "Canvas", palettes: "Buffer") -> None:
+    def begin(self, canvas: Canvas, palettes: "Buffer") -> None:
         """Readies it for a new picture, whose pens go in `palettes`."""
         self._palettes = palettes
         self.follows_phase = True
 
-    def finish(self, canvas: "Canvas") -> None:
+    def finish(self, canvas: Canvas) -> None:
         """Once the pattern is drawn, and before its caption."""
 
     def lay_tables(self, tables: "Buffer") -> None:
@@ -81,7 +87,7 @@ class Output:
         tables.put(EMPTY_ROW, [self._header(_NO_ROW)])
 
     def _hold(self, ticks: int) -> list[int]:
-        return [self.word("hold"), ticks - self.raster.pixel_ticks - _HOLD_TICKS]
+        return [self.word("hold"), ticks - self.raster.pixel_ticks - HOLD_TICKS]
 
     def _table(self, number: int, words: list[int]) -> None:
         self._tables.put(number * TABLE_BYTES, words[::-1])
@@ -109,7 +115,7 @@ class Output:
         phases = [(first + line * step) % PHASES for line in (4, 5, 6, 7, 0, 1, lines - 1, lines)]
         blankings, words = self._blankings(phases, field, following), []
         for phase, blanking in zip(phases[:-1], blankings):
-            palette, last_pixel = self._palettes.address // PALETTE_BYTES, raster.width - 1
+            palette, last_pixel = self._palettes.address // palette_bytes(raster), raster.width - 1
             if self.follows_phase:
                 palette += phase % self.palettes
                 last_pixel += phase // 2 + raster.picture_start_pixels

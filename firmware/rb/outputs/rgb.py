@@ -1,4 +1,4 @@
-"""`output=rgb`: red, green and blue, with sync on a wire of its own."""
+"""`output=rgb`: red, green and blue, with sync on wires of its own, and on green if asked."""
 
 from rb import TYPE_CHECKING
 from rb.colour import primary
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 class Encoder(Channels):
     def __init__(self, settings: "Settings") -> None:
-        super().__init__(settings, False, (0, 0, 0))
+        super().__init__(settings, (0, 0, 0))
 
     def level(self, colour: "Colour", channel: int) -> int:
         return primary(colour, channel)

@@ -13,7 +13,7 @@ from micropython import const
 
 from rb import TYPE_CHECKING
 from rb.hw import pool
-from rb.picture.canvas import row_bytes, row_numbers
+from rb.picture.canvas import row_numbers
 
 if TYPE_CHECKING:
     from array import array
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from rb.timing.raster import Raster
 
 PALETTE_BYTES = const(2048)
-PEN_BYTES = const(8)
+PEN_BYTES = const(8)  # or twice that, for three subpixels
 PHASES = const(4)
 # The first two lines and the last have preambles of their own, for PAL's burst blanking.
 _OWN_PREAMBLES = const(3)
@@ -34,7 +34,7 @@ BANK_WORDS = const((PHASES + _OWN_PREAMBLES) * _PREAMBLE_WORDS + _TAIL_WORDS)
 
 # Seven tables of sample words. The last is short, and the bank and the header of an empty row follow it.
 TABLE_BYTES = const(256)
-EMPTY_ROW = const(6 * TABLE_BYTES + 4)
+EMPTY_ROW = const(6 * TABLE_BYTES + 12)
 _BANK = const(EMPTY_ROW + 4)
 TABLES_BYTES = const(_BANK + 4 * BANK_WORDS)
 
@@ -47,8 +47,12 @@ def sequence_fields(raster: "Raster") -> int:
 
 
 def palette_bytes(raster: "Raster") -> int:
+    return PALETTE_BYTES << (raster.subpixels > 2)
+
+
+def palettes_bytes(raster: "Raster") -> int:
     """The odd phases may have a palette of their own."""
-    return PALETTE_BYTES * (1 + raster.odd_phases)
+    return palette_bytes(raster) * (1 + raster.odd_phases)
 
 
 def listed_lines(raster: "Raster") -> int:
@@ -101,7 +105,7 @@ class Picture:
         self.lists = [pool.take(list_bytes(raster)) for _ in range(fields)]
         tail = self.bank_address + 4 * (BANK_WORDS - _TAIL_WORDS)
         for each in self.lists:
-            _list_preambles(each.view, self._lines, tables.address, self._height, row_bytes(raster) >> 2)
+            _list_preambles(each.view, self._lines, tables.address, self._height, raster.width + 3 >> 2)
             each.put(_LINE_BYTES * self._lines, [_TAIL_WORDS, tail, 0, 0])
 
     def list_lines(self, line_rows: "array[int]", frame_address: int, stride: int) -> None:

@@ -7,7 +7,8 @@ live in spare rows.
 
 from rb import TYPE_CHECKING
 from rb.hw import script
-from rb.outputs.segments import PEN_BYTES
+from rb.outputs.segments import palette_bytes
+from rb.picture.canvas import PENS
 
 if TYPE_CHECKING:
     from rb.hw.pool import Buffer
@@ -34,13 +35,18 @@ class _Rows:
 
 def build(canvas: "Canvas", frame: "Buffer", palette: "Buffer", syncs: int) -> int:
     """`syncs` is the mailbox of the sync loop. Returns that of the first wheel."""
-    rows = _Rows(canvas, frame)
+    rows, pen_bytes = _Rows(canvas, frame), palette_bytes(canvas.raster) // PENS
     copy_ctrl, (next_block, jump_ctrl) = script.COPY_CTRL, script.JUMP
 
     def block(copy: "Copy") -> list[int]:
         kind, source, target = copy
         if kind == "pen":
-            return [palette.address + PEN_BYTES * source, palette.address + PEN_BYTES * target, 2, copy_ctrl]
+            return [
+                palette.address + pen_bytes * source,
+                palette.address + pen_bytes * target,
+                pen_bytes // 4,
+                copy_ctrl,
+            ]
         return [rows.address(source), rows.address(target), canvas.stride // 4, copy_ctrl]
 
     following, following_is_geared = syncs, False

@@ -17,7 +17,7 @@ _PR_FIXED = const(13321)
 
 class Encoder(Channels):
     def __init__(self, settings: "Settings") -> None:
-        super().__init__(settings, True, (WHITE_CODE // 2, 0, WHITE_CODE // 2))
+        super().__init__(settings, (WHITE_CODE // 2, 0, WHITE_CODE // 2))
 
     def level(self, colour: "Colour", channel: int) -> int:
         if channel == 1:

@@ -1,6 +1,7 @@
 """A picture being drawn: rows of one pen a pixel, which any number of lines may share.
 
-A pen is a number from 0 to 255 that stands for a colour.
+A pen is a number from 0 to 255 that stands for a colour. `fill` and `bars` place edges to the subpixel. Here
+that is the whole pixel: `rb.picture.fine_canvas` has the rest.
 """
 
 from array import array
@@ -32,6 +33,10 @@ if TYPE_CHECKING:
         reaches_below_black: bool
 
         def store(self, pen: int, colour: Colour) -> None: ...
+        def store_from(self, pen: int, subpixel: int, colour: Colour) -> None:
+            """Leaves the subpixels before that one as they are."""
+
+        def blend(self, pen: int, parts: int) -> None: ...
         def nearest(self, colour: Colour) -> Colour:
             """Of the colours that it can show."""
 
@@ -40,12 +45,13 @@ if TYPE_CHECKING:
 
 
 PENS = const(256)
+_LEAST_ROW_BYTES = const(180)  # A spare row must hold any entry of a wheel.
 # Gives a row's pixels a pen, from `left` to just before `right`. Nothing checks the bounds.
 paint = fill
 
 
 def row_bytes(raster: "Raster") -> int:
-    return (raster.width + 3) & ~3
+    return max(raster.width + 3 & ~3, _LEAST_ROW_BYTES)
 
 
 @micropython.viper
@@ -75,6 +81,12 @@ class Canvas:
     ) -> None:
         self.raster, self.inks, self.settings = raster, inks, settings
         self.width, self.height = raster.width, raster.height
+        # In subpixels: a pixel, the picture's width and an upright stroke.
+        self.subpixels, self.across, self.stroke = (
+            raster.subpixels,
+            raster.width * raster.subpixels,
+            raster.stroke,
+        )
         self._guns = settings["guns"]
         self.wheels: list[tuple[int, Callable[[int], list[Copy]], bool]] = []
         self.cell: tuple[int, int] | None = None  # of the grid, once a pattern has worked it out
@@ -127,12 +139,10 @@ class Canvas:
     def pen(self, colour: "Colour") -> int:
         return self.true_pen(self.inks.nearest(self.seen(colour)))
 
-    def last_pens(self, colours: "tuple[Colour, ...]") -> tuple[list[int], bool]:
-        """A finished picture gives up its last pens if it must. Also returns whether it kept them."""
-        first = min(self._pens, PENS - len(colours))
-        for number, colour in enumerate(colours):
-            self.inks.store(first + number, colour)
-        return list(range(first, first + len(colours))), first == self._pens
+    def last_pens(self, count: int) -> tuple[int, bool]:
+        """The first of so many. A finished picture gives up its last if it must: is it still whole?"""
+        first = min(self._pens, PENS - count)
+        return first, first == self._pens
 
     def use_both_fields(self) -> None:
         """Before drawing. Where there is room, each field gets lines of its own, and the height doubles."""
@@ -172,7 +182,22 @@ class Canvas:
         return self.row(number)
 
     def fill(self, row: memoryview, left: int, right: int, colour: "Colour") -> None:
-        paint(row, left, min(right, len(row)), self.pen(colour))
+        pen, right, count = self.pen(colour), min(right, self.across), self.subpixels
+        paint(row, -(-left // count), right // count, pen)
+        for x, mask in self.edges(left, right):
+            row[x] = self.over(row[x], pen, mask)
+
+    def edges(self, left: int, right: int) -> list[tuple[int, int]]:
+        """The pixels that lie only partly between two subpixels, each with a mask of that part."""
+        return []
+
+    def over(self, under: int, pen: int, mask: int) -> int:
+        """The pen that is `pen` within the mask, and `under` beside it."""
+        return pen
+
+    def pixels(self, pens: bytes) -> bytes:
+        """From a pen for each subpixel."""
+        return pens
 
     def flat(self, top: int, bottom: int, colour: "Colour") -> None:
         paint(self.band(top, bottom), 0, self.width, self.pen(colour))
@@ -184,7 +209,7 @@ class Canvas:
         left = passed = 0
         for share, colour in bars:
             passed += share
-            right = (self.width * passed + total // 2) // total
+            right = (self.across * passed + total // 2) // total
             self.fill(row, left, right, colour)
             left = right
 

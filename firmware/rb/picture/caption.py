@@ -17,26 +17,41 @@ COLUMNS = const(24)
 # Where a banner goes: whether at the right, and how many halves of the way up.
 BOTTOM, MIDDLE, TOP, RIGHT = (0, 0), (0, 1), (0, 2), (1, 0)
 _MOST_LINES = const(7)
-# A dot is two lines, and two pixels: one subcarrier cycle, so a decoder finds no colour in it.
-_CELL_PIXELS = const(12)
+_LETTER_DOTS = const(6)
 _GLYPH_ROWS = const(7)
-_PAD_LINES = const(3)
-_PAD_PIXELS = const(4)
-_TEXT_LINES = const(2 * _GLYPH_ROWS + 2 * _PAD_LINES)
+_LINE_DOTS = const(10)
+_PAD_DOTS = const(2)
+_DOTS_ACROSS = const(COLUMNS * _LETTER_DOTS + 2 * _PAD_DOTS)
 
 
 @micropython.viper
-def _write(row: ptr8, x: int, text: ptr8, length: int, glyphs: ptr8, at: int, pen: int) -> int:
+def _write(
+    row: ptr8, x: int, text: ptr8, length: int, glyphs: ptr8, at: int, pens: ptr8, size: int, shared: int
+) -> int:
+    """So many dots are `shared` by `size` pixels, whose pen the bits of those dots choose."""
+    mask = (1 << shared) - 1
+    step = _LETTER_DOTS // shared * size
     for letter in range(length):
         dots = glyphs[((text[letter] - 32) & 63) * _GLYPH_ROWS + at]
-        place = x + letter * _CELL_PIXELS
+        place = x + letter * step
         while dots:
-            if dots & 1:
-                row[place] = pen
-                row[place + 1] = pen
-            dots >>= 1
-            place += 2
+            if dots & mask:
+                row[place] = row[place + size - 1] = pens[dots & mask]
+            dots >>= shared
+            place += size
     return 0  # viper has no `-> None`
+
+
+def _pens(canvas: "Canvas", shared: int) -> tuple[bytes, bool]:
+    """From all black to all grey. Also returns whether the picture has kept its own pens."""
+    first, is_whole = canvas.last_pens(1 << shared)
+    last = first + (1 << shared) - 1
+    canvas.inks.store(first, BLACK)
+    canvas.inks.store(last, (BAR_LEVEL, 0, 0))
+    for dots in range(1, last - first):
+        parts = [(last if dots >> dot & 1 else first) << 8 * dot for dot in range(shared)]
+        canvas.inks.blend(first + dots, sum(parts))
+    return bytes(range(first, last + 1)), is_whole
 
 
 def wrapped(text: str) -> list[str]:
@@ -60,29 +75,33 @@ class Caption:
     def draw(self, canvas: "Canvas") -> bool:
         """Returns whether the pattern is still whole beneath it."""
         lines, rows = self._lines, canvas.line_rows
-        pens, self._is_whole = canvas.last_pens((BLACK, (BAR_LEVEL, 0, 0)))
+        # A dot is two pixels where there is room: in composite, a decoder then finds no colour in it.
+        size = 2 if canvas.width * 5 // 6 >= 2 * _DOTS_ACROSS else 1
+        shared = 1 if canvas.width >= _DOTS_ACROSS else canvas.subpixels
+        letter, pad = _LETTER_DOTS // shared * size, _PAD_DOTS * size
+        pens, self._is_whole = _pens(canvas, shared)
         columns = COLUMNS if self.is_page else min(max(len(line) for line in lines), COLUMNS)
-        left = (canvas.width + 2 + ((COLUMNS - columns) * self._place[0] - columns) * _CELL_PIXELS) // 2
+        left = (canvas.width + size + ((COLUMNS - columns) * self._place[0] - columns) * letter) // 2
         self._victim = 1
-        tall = canvas.fields * _TEXT_LINES
-        line = canvas.height * 9 // 10 - 2 - len(lines) * tall
-        line -= (line - canvas.height // 10 - 2) * self._place[1] // 2
+        dot_lines = max(canvas.height // canvas.fields // 100, 1) * canvas.fields
+        line = canvas.height * 9 // 10 - 2 - len(lines) * _LINE_DOTS * dot_lines
+        line = max(line - (line - canvas.height // 10 - 2) * self._place[1] // 2, 0)
         last_look = last_beneath = None
         for number, words in enumerate(lines):
-            paper, ink = (pens[1], pens[0]) if number == self._chosen else pens
+            inks = bytes(reversed(pens)) if number == self._chosen else pens
             text = words[:COLUMNS].upper().encode()
-            for down in range(tall):
-                at = down // canvas.fields - _PAD_LINES >> 1
+            for down in range(_LINE_DOTS * dot_lines):
+                at = (down - 3 * dot_lines // 2) // dot_lines
                 has_dots = 0 <= at < _GLYPH_ROWS
-                look, beneath = at if has_dots else -1 - paper, rows[line]
+                look, beneath = at if has_dots else -1 - inks[0], rows[line]
                 # At its sides the pattern goes on, for as long as there are rows.
                 if look == last_look and (beneath == last_beneath or canvas.is_full()):
                     rows[line] = rows[line - 1]
                 else:
                     row = self._copy_of_row(canvas, line)
-                    fill(row, left - _PAD_PIXELS, left + columns * _CELL_PIXELS - 1 + _PAD_PIXELS, paper)
+                    fill(row, left - pad, left + columns * letter - 1 + pad, inks[0])
                     if has_dots:
-                        _write(row, left, text, len(text), GLYPHS, at, ink)
+                        _write(row, left, text, len(text), GLYPHS, at, inks, size, shared)
                 last_look, last_beneath = look, beneath
                 line += 1
         return self._is_whole

@@ -23,11 +23,12 @@ if TYPE_CHECKING:
 PATH = "/picture.rbp"
 
 _MAGIC = b"RBPC"
-_VERSION = const(2)
+_VERSION = const(3)
 _HEADER = "<4sHHHHH"
 _HEADER_BYTES = const(14)
 _MOST_PIXELS = const(1024)  # Across, and down.
 _MOST_COLOURS = const(256)
+_MOST_SUBPIXELS = const(3)
 _FIRST_REPEAT = const(128)
 _SHORTEST_REPEAT = const(3)
 # Finer than the DAC, and few enough to leave six-phase the pens for its hues.
@@ -96,7 +97,11 @@ class _Reader:
                 "it has %d rows and %d colours, not from 1 to %d and 256"
                 % (self.rows, self.colours, most_rows)
             )
-        self.palette = self._take(3 * self.colours)
+        self.subpixels = self._take(1)[0] if version > 2 else 1
+        if not 0 < self.subpixels <= _MOST_SUBPIXELS:
+            raise Refused("its pixels have %d parts, not from 1 to %d" % (self.subpixels, _MOST_SUBPIXELS))
+        # Apart, since the heap holds only small objects.
+        self.palettes = [self._take(3 * self.colours) for _ in range(self.subpixels)]
         self.line_rows = self._take(height) if version == 1 else array("H", self._take(2 * height))
         if max(self.line_rows) >= self.rows:
             raise Refused("a line names a row that is not there")
@@ -159,6 +164,17 @@ def _colour(red: int, green: int, blue: int) -> "Colour":
     return rgb(red * FULL // 255, green * FULL // 255, blue * FULL // 255)
 
 
+def _pen_of_parts(reader: _Reader, canvas: "Canvas", at: int) -> int:
+    """On another raster than the one that it was made for, a pixel gets the mean of its parts."""
+    parts = [palette[at : at + 3] for palette in reader.palettes]
+    if (reader.width, reader.subpixels) != (canvas.width, canvas.subpixels):
+        return canvas.pen(_colour(*[sum(each) // len(parts) for each in zip(*parts)]))
+    pen = canvas.new_pen()
+    for subpixel, part in enumerate(parts):
+        canvas.inks.store_from(pen, subpixel, canvas.seen(_colour(*part)))
+    return pen
+
+
 def _rows_of_lines(reader: _Reader, canvas: "Canvas") -> "array[int]":
     """The stored row for each line. Lines pair up where the canvas cannot hold every row."""
     height, stored = canvas.height, reader.line_rows
@@ -173,9 +189,12 @@ def _rows_of_lines(reader: _Reader, canvas: "Canvas") -> "array[int]":
 def _draw(reader: _Reader, canvas: "Canvas") -> None:
     if len(reader.line_rows) > canvas.height:
         canvas.use_both_fields()
-    pens, palette = bytearray(reader.colours), reader.palette
+    pens, palette = bytearray(reader.colours), reader.palettes[0]
     for pen in range(reader.colours):
-        pens[pen] = canvas.pen(_colour(palette[3 * pen], palette[3 * pen + 1], palette[3 * pen + 2]))
+        if reader.subpixels > 1:
+            pens[pen] = _pen_of_parts(reader, canvas, 3 * pen)
+        else:
+            pens[pen] = canvas.pen(_colour(palette[3 * pen], palette[3 * pen + 1], palette[3 * pen + 2]))
     rows = _rows_of_lines(reader, canvas)
     a_line_of = array("h", b"\xff" * 2 * reader.rows)
     for line in range(canvas.height):

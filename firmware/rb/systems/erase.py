@@ -5,7 +5,7 @@ a counter waits before it fires the vertical trigger.
 """
 
 from rb import TYPE_CHECKING
-from rb.values import Refused
+from rb.values import Refused, is_interlaced
 
 if TYPE_CHECKING:
     from rb.values import Settings
@@ -50,8 +50,7 @@ def check(settings: "Settings") -> None:
         raise Refused("erase=%d takes presets from 0 to %d, not %d" % (count, count - 1, max(table)))
     if len(table) != count:
         raise Refused("erase=%d needs %d presets in erase_order, not %d" % (count, count, len(table)))
-    if settings["erase_span"] == "half" and (settings["source"], settings["scan"]) == (
-        "internal",
-        "progressive",
-    ):
-        raise Refused("erase_span=half would leave half of each gap dark with scan=progressive")
+    if settings["erase_span"] == "half" and settings["source"] == "internal" and not is_interlaced(settings):
+        raise Refused(
+            "erase_span=half would leave half of each gap dark with scan=progressive, or such a raster"
+        )

@@ -5,7 +5,7 @@ down and up in turn keeps the picture balanced.
 """
 
 from rb import TYPE_CHECKING
-from rb.values import Refused
+from rb.values import Refused, is_interlaced
 
 if TYPE_CHECKING:
     from rb.values import Settings
@@ -38,7 +38,7 @@ def check(settings: "Settings") -> None:
             % (k, 2 * k - 1, harmonic, harmonic, (harmonic + 1) // 2)
         )
     # An outside source may have either scan.
-    scans = (0, 1) if settings["source"] == "external" else (settings["scan"] == "interlaced",)
+    scans = (0, 1) if settings["source"] == "external" else (is_interlaced(settings),)
     step = max(abs(offset_lines(settings, 1, mid_line)) for mid_line in scans)
     if settings["moire.method"] == "dac" and gain * step > 0.500001:
         raise Refused(

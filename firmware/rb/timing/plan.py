@@ -1,6 +1,7 @@
 """The plan for each field: where it sits, and what the vertical outputs do during it."""
 
 from rb import TYPE_CHECKING, lazy
+from rb.values import is_interlaced
 
 if TYPE_CHECKING:
     from typing import Any
@@ -18,6 +19,13 @@ KEYS = (
     "moire.method",
     "moire.gain",
 )
+
+
+def raster_of(settings: "Settings") -> "Raster":
+    """The generator's."""
+    if settings["output"] == "composite":
+        return lazy.load("rb.timing.standards").raster_of(settings["standard"])  # type: ignore[no-any-return]
+    return lazy.load("rb.timing.free_raster").raster_of(settings)  # type: ignore[no-any-return]
 
 
 def systems(settings: "Settings") -> "list[Any]":
@@ -50,7 +58,7 @@ class Field(Placing):
     """A field's lines begin with the one in which its vertical interval starts."""
 
     def __init__(self, raster: "Raster", settings: "Settings", number: int, moved: bool = True) -> None:
-        half_lines = raster.field_half_lines(settings["scan"] == "interlaced")
+        half_lines = raster.field_half_lines(is_interlaced(settings))
         self.number = number
         self.first_line, mid_line = divmod(number * half_lines, 2)
         super().__init__(settings, number, mid_line, moved)
@@ -62,7 +70,7 @@ def cycle_fields(settings: "Settings") -> int:
     """After how many fields the lines have been everywhere that they will go."""
     for system in systems(settings):
         return int(system.cycle_fields(settings))
-    return 2 if settings["scan"] == "interlaced" else 1
+    return 2 if is_interlaced(settings) else 1
 
 
 def loop_fields(settings: "Settings") -> int:

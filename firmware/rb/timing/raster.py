@@ -29,7 +29,17 @@ class Clock:
 
 
 class Raster:
-    def __init__(self, lines: "Lines", ticks: "Ticks", has_deep_sync: bool) -> None:
+    """With no pulses in a group it is a modeline's, whose vertical interval is the whole of the blanking."""
+
+    # A modeline's half lines of front porch and of vertical sync; and whether H and V are active low.
+    vertical, negative = (0, 0), (False, False)
+
+    def __init__(
+        self, lines: "Lines", ticks: "Ticks", has_deep_sync: bool, subpixels: int = 1, stroke: int = 2
+    ) -> None:
+        # A pixel's subpixels, and an upright stroke's. In composite that lasts one cycle of the subcarrier,
+        # so a decoder finds no colour in it.
+        self.subpixels, self.stroke = subpixels, stroke
         self.lines_a_frame, self.blank_lines, self.pulses_a_group = lines[:3]
         self.clock = Clock(ticks[0], ticks[1])
         self.tick_hz, self.pixel_ticks, self.line_ticks, self.more_ticks_a_field = ticks[2:]
@@ -42,7 +52,7 @@ class Raster:
         self.front_porch_ticks = self.line_ticks - (start + self.width) * self.pixel_ticks
         self.height = self.lines_a_frame // 2 - self.blank_lines
         # The pixels run on from line to line, so every second line may start half a pixel off the others.
-        self.odd_phases = bool(self.line_ticks % self.pixel_ticks)
+        self.odd_phases = subpixels == 1 and bool(self.line_ticks % self.pixel_ticks)
 
     def ticks(self, seconds: float) -> int:
         return round(seconds * self.tick_hz)
@@ -52,10 +62,12 @@ class Raster:
 
     def interval_lines(self, starts_mid_line: int) -> int:
         """The whole lines that a vertical interval touches."""
+        if not self.pulses_a_group:
+            return self.blank_lines + (starts_mid_line & self.lines_a_frame)
         return (starts_mid_line + 3 * self.pulses_a_group + 1) // 2
 
     def field_half_lines(self, interlaced: bool) -> int:
-        return self.lines_a_frame if interlaced else self.lines_a_frame - 1
+        return self.lines_a_frame if interlaced else self.lines_a_frame & ~1
 
     def field_ticks(self, interlaced: bool) -> int:
         return self.field_half_lines(interlaced) * self.line_ticks // 2 + self.more_ticks_a_field

@@ -13,19 +13,18 @@ if TYPE_CHECKING:
     Changes = list[tuple[int, int]]
 
 HDRIVE = const(4)
-_CUE_PICTURE = const(64)
+CUE_PICTURE = const(64)
 CUE_TRIGGER = const(128)
 _TICKS_SHIFT = const(8)
 _WORD_TICKS = const(7)
 _NEAREST_EDGE_TICKS = const(12)
 
-PICTURE_LATENCY_TICKS = const(5)
 _TRIGGER_LATENCY_TICKS = const(9)
 _TRIGGER_HIGH_TICKS = const(2)
 
 
 def word(bits: int, ticks: int) -> int:
-    count = ticks - _WORD_TICKS - bool(bits & _CUE_PICTURE) - bool(bits & CUE_TRIGGER)
+    count = ticks - _WORD_TICKS - bool(bits & CUE_PICTURE) - bool(bits & CUE_TRIGGER)
     assert count >= 0
     return count << _TICKS_SHIFT | bits
 
@@ -51,7 +50,7 @@ def spans(raster: "Raster", changes: "Changes", end: int) -> list[tuple[int, int
     for time, toggled in sorted(changes):
         if time > since:
             result.append((bits, time - since))
-            bits, since = bits & ~(_CUE_PICTURE | CUE_TRIGGER), time
+            bits, since = bits & ~(CUE_PICTURE | CUE_TRIGGER), time
         bits ^= toggled
     return result + [(bits, end - since)]
 
@@ -59,13 +58,17 @@ def spans(raster: "Raster", changes: "Changes", end: int) -> list[tuple[int, int
 def interval_words(raster: "Raster", field: "Field", picture_lead_ticks: int) -> list[int]:
     """The lines of the vertical interval. The picture's cue comes `picture_lead_ticks` before their end."""
     end = field.interval_lines * raster.line_ticks
-    cues = [(0, CUE_TRIGGER), (end - picture_lead_ticks, _CUE_PICTURE)]
+    cues = [(0, CUE_TRIGGER), (end - picture_lead_ticks, CUE_PICTURE)]
     changes = interval_changes(raster, field, field.interval_lines) + cues
     return [word(bits, ticks) for bits, ticks in spans(raster, changes, end)]
 
 
-def trigger_word(raster: "Raster", field: "Field") -> int:
+def trigger_words(preset_ticks: int, high_ticks: int) -> list[int]:
+    return [preset_ticks - _TRIGGER_LATENCY_TICKS, high_ticks - _TRIGGER_HIGH_TICKS]
+
+
+def broad_trigger_words(raster: "Raster", field: "Field") -> list[int]:
     """The trigger rises with the first broad pulse, and lasts as long as standard broad pulses do."""
-    high_ticks = raster.pulses_a_group * raster.line_ticks // 2
-    preset = interval.trigger_ticks(raster, field) - _TRIGGER_LATENCY_TICKS
-    return (high_ticks - _TRIGGER_HIGH_TICKS) << 16 | preset
+    return trigger_words(
+        interval.trigger_ticks(raster, field), raster.pulses_a_group * raster.line_ticks // 2
+    )

@@ -14,7 +14,7 @@ import mpy_cross
 
 from rasterbench.board import Board, load_board
 from rasterbench.board.models import PICO, Model, model_named, models_with
-from rasterbench.building import firmware_modules, line_code, mpy
+from rasterbench.building import firmware_modules, line_code, mpy, presets
 from rasterbench.building.declarations import without_declarations
 from rasterbench.building.inline import inline_viper
 from rasterbench.building.meanings import with_meanings_apart
@@ -134,6 +134,7 @@ def source_files(interpreter: str = "micropython", model: str = "pico") -> dict[
     files |= _sources_in(FIRMWARE_DIR / "rb/hw" / interpreter, "rb/hw/port") | {
         "rb/built.py": _built_module(built_for),
         "rb/parts.py": _parts_module(built_for),
+        "rb/presets.py": presets.module_source(),
         "rb/hw/chip.py": (FIRMWARE_DIR / f"rb/hw/chips/{built_for.chip}.py").read_text("utf-8"),
         # Compiled, it has every name of the firmware. An interpreter keeps a name for ever, so one that
         # came after the start would break the free heap up.

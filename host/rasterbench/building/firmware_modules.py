@@ -7,14 +7,19 @@ from collections.abc import Sequence
 from types import ModuleType
 from typing import Any
 
-from rasterbench.building import released_timing
+from rasterbench.building import presets, released_timing
 from rasterbench.old_paths import MOVED_FIRMWARE
 from rasterbench.resources import FIRMWARE_DIR
+
+_MICROPYTHON = ModuleType("micropython")
+vars(_MICROPYTHON)["const"] = int
 
 
 def _import(
     name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int = 0
 ) -> ModuleType:
+    if name == "micropython":
+        return _MICROPYTHON
     if name.split(".")[0] != "rb":
         return importlib.import_module(name)
     module = load(name)
@@ -33,7 +38,8 @@ def load(name: str) -> ModuleType:
     path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
     module = ModuleType(name)
     module.__dict__["__builtins__"] = {**vars(builtins), "__import__": _import}
-    exec(compile(path.read_text(encoding="utf-8"), path, "exec"), module.__dict__)
+    source = presets.module_source() if name == "rb.presets" else path.read_text(encoding="utf-8")
+    exec(compile(source, path, "exec"), module.__dict__)
     if name == "rb.timing.standards":
         released_timing.add_to(module)
     return module

@@ -1,9 +1,10 @@
 """The settings, as the firmware declares them."""
 
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 from rasterbench.building import firmware_modules
+from rasterbench.errors import RasterbenchError
 
 
 class Setting(Protocol):
@@ -33,6 +34,15 @@ def as_shown(key: str, word: str) -> str:
     """A value that the firmware accepts, as `get` would then print it: `off` is `false`."""
     setting = next(each for each in SETTINGS if each.key == key)
     return setting.show(setting.parse(word.lower()))
+
+
+def parsed(words: Mapping[str, str]) -> dict[str, Any]:
+    """The firmware's own form of its defaults with these changes, checked as a set."""
+    table = firmware_modules.load("rb.control.settings")
+    try:
+        return dict(table.changed(table.defaults(), [f"{key}={word}".lower() for key, word in words.items()]))
+    except firmware_modules.load("rb.values").Refused as refusal:
+        raise RasterbenchError(str(refusal)) from None
 
 
 def reference_page() -> str:

@@ -18,6 +18,7 @@ from rasterbench.cli import (
     patch,
     patterns,
     profile,
+    rasters,
     settings,
     source,
     trim,
@@ -29,6 +30,7 @@ app = App()
 app.command("get", cls=ListsSettings)(settings.get)
 app.command("set", cls=ListsSettings)(settings.set_)
 app.command("patterns")(patterns.patterns)
+app.command("rasters")(rasters.rasters)
 app.command("save")(settings.save)
 app.command("reset")(settings.reset)
 app.add_typer(profile.app, name="profile")
@@ -77,5 +79,5 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """A composite video test generator and sync processor on a Raspberry Pi Pico."""
+    """A video test generator and sync processor on a Raspberry Pi Pico."""
     context.obj = port

@@ -20,6 +20,10 @@ def _values(setting: "Setting") -> list[str]:
     """All of them, or else the default and the ends of the range."""
     if options := getattr(setting, "options", None):
         return list(options)
+    if setting.key == "raster":
+        from rasterbench.building.presets import presets
+
+        return ["standard", *presets()]
     low, high = (getattr(setting, end, setting.default) for end in ("low", "high"))
     if isinstance(low, int) and isinstance(high, int) and high - low < _MOST_NUMBERS:
         return [str(number) for number in range(low, high + 1)]

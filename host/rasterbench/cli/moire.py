@@ -43,8 +43,17 @@ def moire(
     distance: Annotated[
         float, typer.Option(metavar="HEIGHTS", help="The viewing distance, in picture heights.")
     ] = calculator.DEFAULT_DISTANCE_HEIGHTS,
+    raster: Annotated[
+        str, typer.Option(metavar="NAME", help="A preset or a modeline, in place of --standard and --scan.")
+    ] = "standard",
+    dot_pitch: Annotated[
+        float | None, typer.Option(metavar="MM", help="For a mask of dots: to the next dot of one colour.")
+    ] = None,
+    dot: Annotated[
+        float | None, typer.Option(metavar="MM", help="The diameter of a dot. Default: 0.45 of the pitch.")
+    ] = None,
 ) -> None:
-    """List a slot mask's moiré, and the settings that cancel the worst. Needs no Pico.
+    """List a mask's moiré, and the settings that cancel the worst. Needs no Pico.
 
     Example: rasterbench moire --slot-pitch 0.78 --height 200
     """
@@ -54,25 +63,32 @@ def moire(
     standard, method = usual_value("standard", standard), usual_value("moire.method", method)
     if method not in _CONNECTIONS:
         raise RasterbenchError(f"The method is {method!r}. Give one of {', '.join(_CONNECTIONS)}.")
-    if slot_pitch is None and effective_pitch is not None:
-        slot_pitch = 2 * effective_pitch
-    elif slot_pitch is None or effective_pitch is not None:
+    given = (slot_pitch, None if effective_pitch is None else 2 * effective_pitch, dot_pitch)
+    pitches = [each for each in given if each is not None]
+    if len(pitches) != 1:
         raise RasterbenchError(
             "Give one of --slot-pitch (from one bridge to the next, down one stripe) "
-            "and --effective-pitch (half of that)."
+            "and --effective-pitch (half of that), or --dot-pitch for a mask of dots."
         )
+    if dot_pitch is None and dot is not None:
+        raise RasterbenchError("--dot is for a mask of dots. Give --dot-pitch with it.")
+    if dot_pitch is not None and dot is None:
+        dot = calculator.DEFAULT_DOT_SHARE * dot_pitch
     found = calculator.forecast(
-        slot_pitch_mm=slot_pitch,
+        slot_pitch_mm=pitches[0],
         height_mm=height,
         standard=standard,
         scan=usual_value("scan", scan),
         bridge_mm=bridge,
         spot_pitches=spot,
         distance_heights=distance,
+        raster=raster,
+        dot_mm=dot,
     )
     note_scan(scan, standard)
     print(
-        f"Slot pitch {slot_pitch:.3f} mm, effective pitch {found.effective_pitch_mm:.3f} mm, "
+        f"{'Slot' if dot is None else 'Dot'} pitch {pitches[0]:.3f} mm, "
+        f"effective pitch {found.effective_pitch_mm:.3f} mm, "
         f"line pitch {found.line_pitch_mm:.3f} mm in one field.\n"
     )
     print(*_table(found, height), *_advice(found, method), sep="\n")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rasterbench.device.discovery import default_port
 from rasterbench.device.link import Link, Refused
+from rasterbench.device.modelines import raster_word
 from rasterbench.errors import RasterbenchError
 
 if TYPE_CHECKING:
@@ -132,6 +133,8 @@ def _value(key: str, value: Given) -> str:
     if isinstance(value, tuple | list):
         value = ",".join(map(str, value))
     text = str(value).lower() if isinstance(value, bool) else str(value)
+    if key.lower() == "raster":
+        text = raster_word(text)
     if not _is_word(text):
         raise RasterbenchError(f"{text!a} is not a value for {key}: write one word of printable ASCII.")
     return text

@@ -21,7 +21,7 @@ _REPEAT = re.compile(rb"(.)\1{2,129}", re.DOTALL)
 
 
 class Screen(NamedTuple):
-    """The pixels that fill a 4:3 screen in the standard in use."""
+    """The pixels that fill a 4:3 screen in the raster in use."""
 
     width: int
     height: int
@@ -35,18 +35,36 @@ class Bitmap:
 
     palette: Sequence[Rgb]
     lines: Sequence[bytes]
+    subpixels: int = 1
+    """With more than one, the palette has all the colours of the first subpixel, then those of the next."""
+
+    def in_subpixels(self, count: int) -> "Bitmap | None":
+        """With each run of so many pixels as one, or None if they make too many different ones."""
+        pens: dict[bytes, int] = {}
+        rows = {
+            line: [pens.setdefault(line[x : x + count], len(pens)) for x in range(0, len(line), count)]
+            for line in dict.fromkeys(self.lines)
+        }
+        if len(pens) > MOST_COLOURS:
+            return None
+        palette = [self.palette[parts[part]] for part in range(count) for parts in pens]
+        return Bitmap(palette, [bytes(rows[line]) for line in self.lines], count)
 
     def encode(self) -> bytes:
         """The file that firmware/rb/picture/picture_file.py reads."""
         rows = {row: number for number, row in enumerate(dict.fromkeys(self.lines))}
-        if not (0 < len(self.palette) <= MOST_COLOURS and 0 < len(rows) <= _MOST_ROWS):
+        colours = len(self.palette) // self.subpixels
+        if not (0 < colours <= MOST_COLOURS and 0 < len(rows) <= _MOST_ROWS):
             raise RasterbenchError(
-                f"The picture has {len(self.palette)} colours and {len(rows)} different lines. "
+                f"The picture has {colours} colours and {len(rows)} different lines. "
                 f"Use 1 to {MOST_COLOURS} colours, and 1 to {_MOST_ROWS} lines."
             )
-        sizes = len(self.lines[0]), len(self.lines), len(rows), len(self.palette)
+        sizes = len(self.lines[0]), len(self.lines), len(rows), colours
         version, number = (1, "B") if len(rows) <= _ROWS_IN_FORMAT_1 else (2, "H")
-        body = struct.pack("<4s5H", _MAGIC, version, *sizes) + b"".join(map(bytes, self.palette))
+        body = struct.pack("<4s5H", _MAGIC, version, *sizes)
+        if self.subpixels > 1:
+            number, body = "H", struct.pack("<4s5HB", _MAGIC, 3, *sizes, self.subpixels)
+        body += b"".join(map(bytes, self.palette))
         body += struct.pack(f"<{len(self.lines)}{number}", *(rows[line] for line in self.lines))
         for row in rows:
             runs = b"".join(_runs(row))

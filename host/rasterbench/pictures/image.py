@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 FITS = ("contain", "cover", "stretch", "pixel")
 _CONSOLE_ROWS = (224, 240)
+_TELEVISION_LINES = 240
 _SCREEN_ASPECT = 4 / 3
 _SETTLED_PIXELS = 2000  # Refining the palette stops once fewer than this change their pen.
 
@@ -24,7 +25,7 @@ _SETTLED_PIXELS = 2000  # Refining the palette stops once fewer than this change
 class ImageFile:
     """A picture file. `background` shows beside it, and through it where it is transparent.
 
-    By default `fit` is `pixel` for a picture of 224 or 240 rows, and `contain` for any other.
+    By default `fit` is `pixel` for a picture of 224 or 240 rows that has room, and `contain` for any other.
     """
 
     path: PathName
@@ -41,7 +42,8 @@ class ImageFile:
 
     def render(self, screen: Screen) -> Bitmap:
         picture = read_picture(self.path, parse_colour(self.background))
-        fit = self.fit or ("pixel" if picture.height in _CONSOLE_ROWS else "contain")
+        is_console = picture.height in _CONSOLE_ROWS and picture.height <= screen.height
+        fit = self.fit or ("pixel" if is_console else "contain")
         if fit == "pixel":
             return self._row_for_row(picture, screen)
         return self._centred(_scale(picture, fit, screen.width, screen.rows), screen.width, screen.rows)
@@ -55,9 +57,14 @@ class ImageFile:
                 f"{self.path} has more rows than the screen's {screen.height} lines, so they cannot be kept "
                 "one to one. Crop it, or use --fit contain."
             )
-        in_shape = round(picture.width * screen.width / screen.height / _SCREEN_ASPECT)
+        # A raster with twice television's lines shows each row twice.
+        repeats = min(screen.height // picture.height, round(screen.height / _TELEVISION_LINES))
+        height = picture.height * max(repeats, 1)
+        in_shape = round(
+            picture.width * height / picture.height * screen.width / screen.height / _SCREEN_ASPECT
+        )
         width = min(max(in_shape, picture.width), screen.width)
-        widened = picture.resize((width, picture.height), Image.Resampling.NEAREST)
+        widened = picture.resize((width, height), Image.Resampling.NEAREST)
         bitmap = self._centred(widened, screen.width, screen.height)
         lines = list(bitmap.lines)
         if (needed := len(set(lines))) > screen.rows:
@@ -67,9 +74,9 @@ class ImageFile:
                 Note,
                 stacklevel=3,
             )
-            top = (screen.height - picture.height) // 2
-            rows = slice(top, top + picture.height)
-            lines[rows] = _thinned(lines[rows], screen.rows - (picture.height < screen.height))
+            top = (screen.height - height) // 2
+            rows = slice(top, top + height)
+            lines[rows] = _thinned(lines[rows], screen.rows - (height < screen.height))
         return Bitmap(bitmap.palette, lines)
 
     def _centred(self, picture: "Image", width: int, height: int) -> Bitmap:

@@ -14,6 +14,8 @@ ALIGNMENTS = ("left", "centre", "right")
 _SAFE_SHARE = 0.8  # The usual title-safe area, which an overscanned tube still shows.
 _CELL_WIDTH = font.WIDTH + 1
 _CELL_HEIGHT = font.HEIGHT + 1
+_NTSC = Screen(377, 242, 242)
+_NARROWEST = 0.75  # Of a pixel, for a dot to take a whole one at each step of the scale.
 _LARGEST_SCALE = 16
 _AUTOMATIC_SCALES = range(6, 0, -1)
 _SMALLEST_UNWRAPPED_SCALE = 3
@@ -32,7 +34,7 @@ _Line = list[_Letter]
 class Text:
     """Lines of text. `{red}` or `{#ff8000}` changes the colour, `{}` restores it, `{{` is a brace.
 
-    `scale` is the size of the font's dots in pixels. By default it is chosen to suit the text.
+    `scale` is the size of the font's dots, in pixels of NTSC. By default it is chosen to suit the text.
     """
 
     text: str
@@ -58,17 +60,18 @@ class Text:
 
         pixels = [bytearray(screen.width) for _ in range(screen.height)]
         widest = max(map(len, lines))
-        block_left = (screen.width - (widest * _CELL_WIDTH - 1) * scale) // 2
-        block_top = (screen.height - (len(lines) * _CELL_HEIGHT - 1) * scale) // 2
+        wide, tall = _dot(screen, scale)
+        block_left = (screen.width - (widest * _CELL_WIDTH - 1) * wide) // 2
+        block_top = (screen.height - (len(lines) * _CELL_HEIGHT - 1) * tall) // 2
         spare_share = {"left": 0, "right": 1}.get(self.align, 0.5)
         for number, line in enumerate(lines):
-            left = block_left + int((widest - len(line)) * _CELL_WIDTH * scale * spare_share)
-            top = block_top + number * _CELL_HEIGHT * scale
+            left = block_left + int((widest - len(line)) * _CELL_WIDTH * wide * spare_share)
+            top = block_top + number * _CELL_HEIGHT * tall
             for column, letter in enumerate(line):
                 for across, down in font.GLYPHS[letter.character]:
-                    x, y = left + (column * _CELL_WIDTH + across) * scale, top + down * scale
-                    for row in pixels[y : y + scale]:
-                        row[x : x + scale] = bytes([pens[letter.colour]]) * scale
+                    x, y = left + (column * _CELL_WIDTH + across) * wide, top + down * tall
+                    for row in pixels[y : y + tall]:
+                        row[x : x + wide] = bytes([pens[letter.colour]]) * wide
         return Bitmap(list(pens), [bytes(row) for row in pixels])
 
     def _paragraphs(self) -> list[_Line]:
@@ -129,10 +132,18 @@ def _plain(line: _Line) -> str:
     return "".join(letter.character for letter in line)
 
 
+def _dot(screen: Screen, scale: int) -> tuple[int, int]:
+    """Its pixels and lines. On a finer raster it takes more, to keep its size and its shape."""
+    lines = max(round(screen.height / _NTSC.height), 1)
+    pixels = lines * screen.width / screen.height / (_NTSC.width / _NTSC.height)
+    return max(round(scale * pixels) if pixels < _NARROWEST else scale * round(pixels), 1), scale * lines
+
+
 def _room(screen: Screen, scale: int) -> tuple[int, int]:
     """Columns and lines."""
-    columns = (int(screen.width * _SAFE_SHARE) // scale + 1) // _CELL_WIDTH
-    lines = (int(screen.height * _SAFE_SHARE) // scale + 1) // _CELL_HEIGHT
+    wide, tall = _dot(screen, scale)
+    columns = (int(screen.width * _SAFE_SHARE) // wide + 1) // _CELL_WIDTH
+    lines = (int(screen.height * _SAFE_SHARE) // tall + 1) // _CELL_HEIGHT
     return columns, lines
 
 

@@ -2,11 +2,12 @@
 
 import base64
 import string
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from rasterbench.errors import RasterbenchError
-from rasterbench.pictures.bitmap import Drawing, Screen
+from rasterbench.pictures.bitmap import Bitmap, Drawing, Screen
 
 Request = Callable[[str], str]
 Progress = Callable[[int, int], object]
@@ -28,20 +29,38 @@ def upload_lines(file: bytes) -> Iterator[str]:
     yield "UPLOAD END"
 
 
-def screen_of(request: Request) -> Screen:
+def _size(request: Request) -> tuple[Screen, int]:
+    """The screen, and the subpixels of each of its pixels."""
     reply = request("UPLOAD SIZE")
     try:
         values = dict(word.split("=") for word in reply.split()[1:])
-        return Screen(*(int(values[name]) for name in Screen._fields))
+        return Screen(*(int(values[name]) for name in Screen._fields)), int(values.get("subpixels", 1))
     except (KeyError, ValueError) as error:
         raise RasterbenchError(
             f"The Pico gave {reply[:60]!a} as its screen's size. Flash it again."
         ) from error
 
 
+def screen_of(request: Request) -> Screen:
+    return _size(request)[0]
+
+
+def _rendered(drawing: Drawing, screen: Screen, subpixels: int) -> Bitmap:
+    """To the subpixel if its colours are few enough, as those of text and charts are."""
+    if subpixels > 1:
+        with warnings.catch_warnings(record=True, action="always") as notes:
+            fine = drawing.render(screen._replace(width=screen.width * subpixels))
+        # A drawing may keep to a size of its own.
+        if len(fine.lines[0]) == screen.width * subpixels and (packed := fine.in_subpixels(subpixels)):
+            for note in notes:
+                warnings.warn(note.message, stacklevel=3)
+            return packed
+    return drawing.render(screen)
+
+
 def upload(request: Request, drawing: Drawing, progress: Progress | None = None) -> None:
-    """Renders for the standard in use, and shows the result. `progress` gets lines sent, and lines in all."""
-    lines = list(upload_lines(drawing.render(screen_of(request)).encode()))
+    """Renders for the raster in use, and shows the result. `progress` gets lines sent, and lines in all."""
+    lines = list(upload_lines(_rendered(drawing, *_size(request)).encode()))
     try:
         for sent, line in enumerate(lines, 1):
             request(line)

@@ -1,4 +1,4 @@
-"""Which moiré a slot mask shows, and the settings that cancel it (JPS6326592).
+"""Which moiré a slot or a dot-trio mask shows, and the settings that cancel it (JPS6326592).
 
 See docs/inside/moire-model.md.
 """
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from rasterbench.errors import RasterbenchError
 from rasterbench.standards import STANDARDS
+from rasterbench.tasks.rasters import figures
 
 # Line pitches of one field in the picture's height: 485 and 575 active lines a frame.
 PICTURE_PITCHES = {name: {262.5: 485, 312.5: 575}[each.field_lines] / 2 for name, each in STANDARDS.items()}
@@ -15,6 +16,8 @@ SCANS = ("interlaced", "progressive")
 HIGHEST_HARMONIC = 8  # As far as moire.harmonic goes.
 
 DEFAULT_BRIDGE_MM = 0.12
+DEFAULT_DOT_SHARE = 0.45  # Of the dot pitch.
+_DISC_STRIPS = 400
 DEFAULT_SPOT_PITCHES = 0.2
 DEFAULT_DISTANCE_HEIGHTS = 5.0
 EYE_CYCLES_A_DEGREE = 6.0  # The eye's response is taken to fall by 1/e in each such step.
@@ -59,7 +62,7 @@ class Cure:
 @dataclass(frozen=True)
 class Forecast:
     effective_pitch_mm: float
-    """P_A: half the slot pitch."""
+    """P_A: half the slot pitch, or half the dot pitch."""
     line_pitch_mm: float
     """2·P_B: between the lines of one field."""
     interlaced: bool
@@ -100,14 +103,18 @@ def forecast(
     bridge_mm: float = DEFAULT_BRIDGE_MM,
     spot_pitches: float = DEFAULT_SPOT_PITCHES,
     distance_heights: float = DEFAULT_DISTANCE_HEIGHTS,
+    raster: str = "standard",
+    dot_mm: float | None = None,
 ) -> Forecast:
     """The modes whose fringes are coarser than both the mask and the scan lines.
 
     `slot_pitch_mm` runs from one bridge to the next down one stripe, and is twice the effective pitch.
     `height_mm` is the whole active picture, with any part that overscan hides. `spot_pitches` is the
     spot's standard deviation in line pitches, and the viewer is `distance_heights` picture heights away.
+    A `raster` other than `standard` gives the lines and the scan. With `dot_mm`, the diameter of a dot, the
+    mask has trios of dots: `slot_pitch_mm` is then their pitch, from one dot to the next of its colour.
     """
-    _check_range("slot pitch", slot_pitch_mm, 0.05, 10, "mm")
+    _check_range("slot pitch" if dot_mm is None else "dot pitch", slot_pitch_mm, 0.05, 10, "mm")
     _check_range("picture height", height_mm, 10, 2000, "mm")
     _check_range("spot size", spot_pitches, 0.01, 2, "line pitches")
     _check_range("viewing distance", distance_heights, 0.1, 100, "picture heights")
@@ -115,8 +122,20 @@ def forecast(
         raise RasterbenchError(f"The standard is {standard!r}. Give one of {', '.join(PICTURE_PITCHES)}.")
     if scan not in SCANS:
         raise RasterbenchError(f"The scan is {scan!r}. Give one of {', '.join(SCANS)}.")
-    effective_mm, line_mm = slot_pitch_mm / 2, height_mm / PICTURE_PITCHES[standard]
-    if not 0 < bridge_mm < effective_mm:
+    pitches, interlaced = PICTURE_PITCHES[standard], scan == "interlaced"
+    if (found := figures(raster)).word != "standard":
+        pitches, interlaced = found.lines, found.interlaced
+    effective_mm, line_mm = slot_pitch_mm / 2, height_mm / pitches
+    if dot_mm is not None:
+        # Any larger, and the three colours' dots would overlap.
+        _check_range(
+            "dot's diameter",
+            dot_mm,
+            round(slot_pitch_mm / 20, 4),
+            round(slot_pitch_mm / math.sqrt(3), 4),
+            "mm",
+        )
+    elif not 0 < bridge_mm < effective_mm:
         raise RasterbenchError(
             f"The bridge is {bridge_mm:g} mm high. Give more than 0 and less than {effective_mm:g} mm, "
             "which is half the slot pitch."
@@ -130,18 +149,32 @@ def forecast(
         match = n * effective_mm / line_mm
         for m in sorted({math.floor(match), math.ceil(match)} - {0}):
             cycles_a_mm = abs(m / effective_mm - n / line_mm)
-            contrast = 2 * lines * _mask_harmonic(m, effective_mm, bridge_mm)
+            mask = (
+                _mask_harmonic(m, effective_mm, bridge_mm)
+                if dot_mm is None
+                else _dot_harmonic(m, effective_mm, dot_mm)
+            )
+            contrast = 2 * lines * mask
             visibility = contrast * math.exp(-cycles_a_mm * degree_mm / EYE_CYCLES_A_DEGREE)
             if cycles_a_mm < 1 / line_mm and visibility >= LEAST_LISTED:
                 modes.append(Mode(m, n, 1 / cycles_a_mm if cycles_a_mm else math.inf, contrast, visibility))
     modes.sort(key=lambda mode: -mode.visibility)
-    return Forecast(effective_mm, line_mm, scan == "interlaced", tuple(modes))
+    return Forecast(effective_mm, line_mm, interlaced, tuple(modes))
 
 
 def _mask_harmonic(m: int, effective_mm: float, bridge_mm: float) -> float:
     """A_m / 2A_0 of the patent. Each row of bridges darkens every second triad."""
     mean = 1 - bridge_mm / effective_mm / 2
     return abs(math.sin(math.pi * m * bridge_mm / effective_mm)) / (2 * math.pi * m) / mean
+
+
+def _dot_harmonic(m: int, effective_mm: float, dot_mm: float) -> float:
+    """The same for rows of round dots, each midway between those of the last: 2·J1(x)/x, strip by strip."""
+    x = math.pi * m * dot_mm / effective_mm
+    angles = [math.pi * (strip + 0.5) / _DISC_STRIPS for strip in range(_DISC_STRIPS)]
+    return (
+        abs(sum(math.sin(angle) ** 2 * math.cos(x * math.cos(angle)) for angle in angles)) * 2 / _DISC_STRIPS
+    )
 
 
 def _check_range(name: str, value: float, least: float, most: float, unit: str) -> None:

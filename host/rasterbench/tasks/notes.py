@@ -6,12 +6,21 @@ from collections.abc import Iterator, Mapping
 from rasterbench.board.models import MODELS, RATED_HZ, Model
 from rasterbench.building import firmware_modules, settings_table
 from rasterbench.device import Device
+from rasterbench.device.modelines import raster_word
 from rasterbench.errors import Note
 
 _WINDOW = ("window.size", "window.level", "window.colour")
 _SHIFT = ("moire.harmonic", "moire.k", "moire.alternate")
 # To switch something off is never in vain.
-_OFF = {"jitter.enabled": "false", "moire.harmonic": "0", "erase": "1", "guns": "all", "dac.trim": "none"}
+_OFF = {
+    "raster": "standard",
+    "sync.on_green": "false",
+    "jitter.enabled": "false",
+    "moire.harmonic": "0",
+    "erase": "1",
+    "guns": "all",
+    "dac.trim": "none",
+}
 # Keys that show only while another has one of some values. The first value is the one to advise.
 _NEEDS = (
     (("pattern", *_WINDOW, "chroma", "edge_boost", "scan", "guns"), "source", ("internal",)),
@@ -22,12 +31,15 @@ _NEEDS = (
     (("edge_boost",), "chroma", ("six-phase",)),
     (("dac.trim",), "output", ("composite",)),
     (("moire.gain",), "moire.method", ("dac",)),
+    (("standard", "scan"), "raster", ("standard",)),
+    (("sync.on_green",), "output", ("rgb", "ypbpr")),
 )
 # Keys that show only while another is not off, and what to set that one to.
 _TUNES = (
     (("jitter.k", "jitter.t", "jitter.alpha"), "jitter.enabled", "true"),
     (("erase_order", "erase_span"), "erase", "2 or more"),
     (("moire.k", "moire.alternate", "moire.method", "moire.gain"), "moire.harmonic", "1 or more"),
+    (("sync.gate",), "raster", "NAME"),
 )
 # By the lines in a frame.
 _SCAN_NAMES = {
@@ -42,7 +54,7 @@ def set_with_notes(device: Device, asked: Mapping[str, str]) -> None:
     after = device.get()
     _note(asked, after)
     model = MODELS.get(device.identity.split(",")[1])
-    if model and {"standard", "source"}.intersection(map(_usual_key, asked)):
+    if model and {"standard", "source", "output"}.intersection(map(_usual_key, asked)):
         _note_clock(model, after)
 
 
@@ -50,6 +62,8 @@ def note_from_defaults(asked: Mapping[str, str], **implied: str) -> None:
     """The same, for a virtual Pico that has accepted `asked` on top of its defaults and `implied`."""
     before = {each.key: each.show(each.default) for each in settings_table.SETTINGS} | implied
     usual = {_usual_key(key): value for key, value in asked.items()}
+    if "raster" in usual:
+        usual["raster"] = raster_word(usual["raster"])
     after = {key: settings_table.as_shown(key, value) for key, value in usual.items()}
     _note(asked, before | after)
 
@@ -104,7 +118,8 @@ def _unseen(typed: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]
 
 def _unseen_shift(typed: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]:
     harmonic, k = int(after["moire.harmonic"]), int(after["moire.k"])
-    if harmonic == 2 * k - 1 and (after["source"], after["scan"]) == ("internal", "interlaced"):
+    is_interlaced = firmware_modules.load("rb.values").is_interlaced({"raster": "standard", **after})
+    if harmonic == 2 * k - 1 and after["source"] == "internal" and is_interlaced:
         yield (
             f"moire.harmonic={harmonic} with moire.k={k} moves nothing while scan=interlaced: "
             "interlace has put the second field there already."
@@ -119,8 +134,9 @@ def _unseen_shift(typed: Mapping[str, str], after: Mapping[str, str]) -> Iterato
 def _note_clock(model: Model, after: Mapping[str, str]) -> None:
     """Of a standard that takes the chip further past its rating than the default does."""
     standards = firmware_modules.load("rb.timing.standards")
-    # With an outside source, every standard has the default's clock.
-    if after["source"] == "external" or after["standard"] not in standards.STANDARDS:
+    # With an outside source, or with no subcarrier, every standard's clock is near the default's.
+    is_own_clock = after["source"] != "external" and after["output"] == "composite"
+    if not is_own_clock or after["standard"] not in standards.STANDARDS:
         return
     clock_hz, rated_hz = standards.raster_of(after["standard"]).clock.system_hz, RATED_HZ[model.chip]
     if clock_hz > max(rated_hz, standards.LOCK_CLOCK.system_hz):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rasterbench.building import settings_table
 from rasterbench.device import Device, Value, typed
+from rasterbench.device.modelines import raster_word
 from rasterbench.errors import Note, RasterbenchError
 from rasterbench.files import PathName, parse_toml, replacing, toml_text
 from rasterbench.tasks.notes import set_with_notes
@@ -119,6 +120,8 @@ def _settings(document: Mapping[str, object]) -> dict[str, str]:
 def _spelled(key: str, value: object) -> str:
     if isinstance(value, list) and value and all(type(each) in (int, float) for each in value):
         return ",".join(map(str, value))
+    if isinstance(value, str) and key == "raster":
+        return raster_word(value).lower()
     if isinstance(value, str | int | float):
         return str(value).strip().lower()
     raise RasterbenchError(

@@ -29,8 +29,8 @@ _HALF_THE_TICKS = const(1 << 28)
 if int(os.getenv("CIRCUITPY_PYSTACK_SIZE") or 0) < _STACK_BYTES:
     raise RuntimeError("rasterbench needs CIRCUITPY_PYSTACK_SIZE = %d in settings.toml" % _STACK_BYTES)
 
-# By block and machine: its program's name, its `StateMachine`, and its words.
-loaded: "dict[tuple[int, int], tuple[str, Any, object]]" = {}
+# By block and machine: its `StateMachine`, and its words.
+loaded: "dict[tuple[int, int], tuple[Any, object]]" = {}
 ticks_ms = supervisor.ticks_ms
 # It would send the terminal's title among the replies.
 supervisor.status_bar.console = False
@@ -59,7 +59,7 @@ def claim_machines(counts: tuple[int, int]) -> None:
 
 def unload_programs() -> None:
     while loaded:
-        loaded.popitem()[1][1].deinit()
+        loaded.popitem()[1][0].deinit()
 
 
 def pin_object(number: int) -> "Any":

@@ -47,9 +47,9 @@ def load_program(block: int, number: int, name: str, words: list[int], origin: i
     if not loaded and name != "lookup":
         load_program(1, 0, "lookup", list(PROGRAMS["lookup"][0]), 0, 0)
     if (block, number) in loaded:
-        if loaded[block, number][0] == name:
+        if loaded[block, number][1] == array("H", words):
             return
-        loaded.pop((block, number))[1].deinit()
+        loaded.pop((block, number))[0].deinit()
     options, outputs = _pin_options(name, pin_map)
     pads = [mem32[_GPIO0_PAD + 4 * pin] for pin in outputs]
     # It knows a program by its address, so each needs one of its own for as long as it is loaded.
@@ -65,7 +65,7 @@ def load_program(block: int, number: int, name: str, words: list[int], origin: i
         initial_out_pin_direction=0xFF,
         **options,
     )
-    loaded[block, number] = name, machine, program
+    loaded[block, number] = machine, program
     is_in_place = mem32[_CTRL[block]] >> number & 1
     machine.stop()
     if not is_in_place:

@@ -2,15 +2,16 @@
 
 from rb import TYPE_CHECKING
 from rb.colour import BAR_LEVEL, BLACK, FULL, WHITE, from_bits, rgb
-from rb.picture.canvas import PENS, paint
+from rb.picture.canvas import PENS
 
 if TYPE_CHECKING:
     from rb.picture.canvas import Canvas
 
 
-def _alternate(row: memoryview, left: int, right: int, pixels: int, pens: tuple[int, int]) -> None:
-    pair = bytes(pens[:1]) * pixels + bytes(pens[1:]) * pixels
-    row[left:right] = (pair * ((right - left) // len(pair) + 1))[: right - left]
+def _alternate(canvas: "Canvas", part: memoryview, strokes: int, pens: tuple[int, int]) -> None:
+    size = strokes * canvas.stroke
+    cycle = canvas.pixels((bytes(pens[:1]) * size + bytes(pens[1:]) * size) * canvas.subpixels)
+    part[:] = (cycle * (len(part) // len(cycle) + 1))[: len(part)]
 
 
 def stripes(canvas: "Canvas") -> None:
@@ -21,28 +22,30 @@ def stripes(canvas: "Canvas") -> None:
 
 
 def stripes_vertical(canvas: "Canvas") -> None:
-    """Two pixels wide, since stripes of one would be the subcarrier itself."""
-    _alternate(canvas.band(0, canvas.height), 0, canvas.width, 2, (canvas.pen(WHITE), canvas.pen(BLACK)))
+    """One stroke wide. In composite, narrower ones would be the subcarrier itself."""
+    _alternate(canvas, canvas.band(0, canvas.height), 1, (canvas.pen(WHITE), canvas.pen(BLACK)))
 
 
 def colour_bleed(canvas: "Canvas") -> None:
-    """Stripes 16, 8, 4 and 2 pixels wide: red, green, blue and grey on black, then opposite hues."""
+    """Stripes 8, 4, 2 and 1 strokes wide: red, green, blue and grey on black, then opposite hues."""
     pairs = ((2, 0), (4, 0), (1, 0), (7, 0), (2, 5), (4, 3), (1, 6))
     for band, (first, second) in enumerate(pairs):
         row = canvas.band(canvas.height * band // len(pairs), canvas.height * (band + 1) // len(pairs))
         pens = canvas.pen(from_bits(first, BAR_LEVEL)), canvas.pen(from_bits(second, BAR_LEVEL))
         for part in range(4):
-            _alternate(row, canvas.width * part // 4, canvas.width * (part + 1) // 4, 16 >> part, pens)
+            _alternate(
+                canvas, row[canvas.width * part // 4 : canvas.width * (part + 1) // 4], 8 >> part, pens
+            )
 
 
 def strokes(canvas: "Canvas") -> None:
-    """Coloured strokes on black, one to four pixels wide from the top down: the case for `edge_boost`."""
+    """Coloured strokes on black, one to four subpixels wide from the top down: the case for `edge_boost`."""
     for pixels in range(1, 5):
         row = canvas.band(canvas.height * (pixels - 1) // 4, canvas.height * pixels // 4)
-        canvas.fill(row, 0, canvas.width, BLACK)
+        canvas.fill(row, 0, canvas.across, BLACK)
         for place in range(1, 7):
-            left = canvas.width * place // 7
-            paint(row, left, left + pixels, canvas.pen(from_bits(7 - place, BAR_LEVEL)))
+            left = canvas.across * place // 7
+            canvas.fill(row, left, left + pixels, from_bits(7 - place, BAR_LEVEL))
 
 
 def palette(canvas: "Canvas") -> None:

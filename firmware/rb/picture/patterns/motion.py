@@ -5,7 +5,7 @@ from micropython import const
 from rb import TYPE_CHECKING
 from rb.colour import BLACK, WHITE
 from rb.picture.canvas import paint
-from rb.picture.patterns.sketch import DIGIT_SEGMENTS, STROKE_PIXELS, Sketch
+from rb.picture.patterns.sketch import DIGIT_SEGMENTS, Sketch
 
 if TYPE_CHECKING:
     from rb.picture.canvas import Canvas, Copy
@@ -32,9 +32,9 @@ def bounce(canvas: "Canvas") -> None:
 def scroll(canvas: "Canvas") -> None:
     """A grid that moves one pixel right and one line down in each field."""
     black, white = _inks(canvas)
-    lines = round(canvas.height / 12)
+    lines, stroke = round(canvas.height / 12), max(canvas.stroke // canvas.subpixels, 1)
     pixels = round(lines * canvas.width * 3 / (canvas.height * 4))
-    pens = bytes(_new_pen(canvas, x < STROKE_PIXELS) for x in range(pixels))
+    pens = bytes(_new_pen(canvas, x < stroke) for x in range(pixels))
     uprights, level = canvas.new_row(), canvas.new_row()
     canvas.row(uprights)[:] = (pens * (canvas.width // pixels + 1))[: canvas.width]
     paint(canvas.row(level), 0, canvas.width, white)
@@ -45,7 +45,7 @@ def scroll(canvas: "Canvas") -> None:
         canvas.line_rows[line] = rows[line % lines]
     canvas.wheel(
         pixels,
-        lambda x: [("pen", black, pens[x - 1]), ("pen", white, pens[(x + STROKE_PIXELS - 1) % pixels])],
+        lambda x: [("pen", black, pens[x - 1]), ("pen", white, pens[(x + stroke - 1) % pixels])],
     )
     canvas.wheel(lines, lambda y: [("row", uprights, rows[y - 1]), ("row", level, rows[y])])
 
@@ -67,7 +67,7 @@ def _digit_wheel(canvas: "Canvas", segments: list[int], lamps: list[int]) -> Non
 
 def counter(canvas: "Canvas") -> None:
     """Counts fields. Ten lamps at the top and at the bottom repeat the last digit, for when it smears."""
-    sketch, width, height = Sketch(canvas, BLACK), canvas.width, canvas.height
+    sketch, width, height = Sketch(canvas, BLACK, coarse=True), canvas.width, canvas.height
     lamps = [_new_pen(canvas, digit == 0) for digit in range(10)]
     for top in (height // 10, height * 8 // 10):
         for digit, lamp in enumerate(lamps):

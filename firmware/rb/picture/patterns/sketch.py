@@ -3,7 +3,6 @@
 import math
 
 import micropython
-from micropython import const
 
 from rb import TYPE_CHECKING
 
@@ -13,8 +12,6 @@ if TYPE_CHECKING:
     from rb.colour import Colour
     from rb.picture.canvas import Canvas
 
-# An upright stroke lasts one subcarrier cycle, so a decoder finds no colour in it.
-STROKE_PIXELS = const(2)
 # The bits of each digit, from the top segment clockwise, and then the middle one.
 DIGIT_SEGMENTS = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
 
@@ -36,6 +33,18 @@ def _paint_rows(
     return 0  # viper has no `-> None`
 
 
+@micropython.viper
+def _replace(frame: ptr8, stride: int, rows: ptr16, top: int, bottom: int, x: int, old: int, new: int) -> int:
+    """Down a column, until a line has neither pen. Returns that line."""
+    while top < bottom:
+        at = rows[top] * stride + x
+        if frame[at] != old and frame[at] != new:
+            break
+        frame[at] = new
+        top += 1
+    return top
+
+
 def _root(square: int) -> int:
     return int(math.sqrt(square)) if square > 0 else 0
 
@@ -43,12 +52,22 @@ def _root(square: int) -> int:
 class Sketch:
     """A `mirrored` sketch takes only what is in the top half, until `mirror` repeats that below.
 
-    Where the canvas has fewer than the `rows` that it needs, its circles go some lines at a time.
+    Where the canvas has fewer than the `rows` that it needs, its circles go some lines at a time. It counts
+    across in subpixels, or if `coarse` in pixels, as it must for pens that a wheel repaints.
     """
 
-    def __init__(self, canvas: "Canvas", background: "Colour", mirrored: bool = False, rows: int = 0) -> None:
+    def __init__(
+        self,
+        canvas: "Canvas",
+        background: "Colour",
+        mirrored: bool = False,
+        rows: int = 0,
+        coarse: bool = False,
+    ) -> None:
         self._grain = 1 + rows // canvas.most_rows
-        self._canvas = canvas
+        self._canvas, self._count = canvas, 1 if coarse else canvas.subpixels
+        self._width = canvas.width * self._count
+        self.stroke = max(canvas.stroke * self._count // canvas.subpixels, 1)
         self._lines = (canvas.height + 1) // 2 if mirrored else canvas.height
         canvas.flat(0, canvas.height, background)
 
@@ -67,28 +86,42 @@ class Sketch:
             self._give_own_row(top, line)
 
     def box(self, left: int, top: int, right: int, bottom: int, pen: int) -> None:
-        canvas = self._canvas
         top, bottom = max(top, 0), min(bottom, self._lines)
-        if top < bottom and left < canvas.width:
+        if top < bottom and left < self._width:
             self._part_above(top)
             self._part_above(bottom)
-            left, right = max(left, 0), min(right, canvas.width)
-            _paint_rows(canvas.frame, canvas.stride, canvas.line_rows, top, bottom, left, right, pen)
+            self._paint(top, bottom, max(left, 0), min(right, self._width), pen)
+
+    def _paint(self, top: int, bottom: int, left: int, right: int, pen: int) -> None:
+        canvas, count = self._canvas, self._count
+        _paint_rows(
+            canvas.frame, canvas.stride, canvas.line_rows, top, bottom, -(-left // count), right // count, pen
+        )
+        if count > 1:
+            for edge in canvas.edges(left, right):
+                self._paint_edge(top, bottom, edge, pen)
+
+    def _paint_edge(self, top: int, bottom: int, edge: tuple[int, int], pen: int) -> None:
+        canvas = self._canvas
+        while top < bottom:
+            old = canvas.frame[canvas.line_rows[top] * canvas.stride + edge[0]]
+            new = canvas.over(old, pen, edge[1])
+            top = _replace(canvas.frame, canvas.stride, canvas.line_rows, top, bottom, edge[0], old, new)
 
     def outline(self, left: int, top: int, right: int, bottom: int, pen: int) -> None:
         self.box(left, top, right, top + 1, pen)
         self.box(left, bottom - 1, right, bottom, pen)
-        self.box(left, top, left + STROKE_PIXELS, bottom, pen)
-        self.box(right - STROKE_PIXELS, top, right, bottom, pen)
+        self.box(left, top, left + self.stroke, bottom, pen)
+        self.box(right - self.stroke, top, right, bottom, pen)
 
     def circle(self, x: float, y: float, radius_lines: float, pen: int, inside: int | None = None) -> None:
         """Round on a 4:3 screen. The radius is that of the stroke's outer edge."""
         canvas = self._canvas
-        grain, rows = self._grain, canvas.line_rows
+        grain = self._grain
         top = max(round(y - radius_lines), 0)
         bottom = min(round(y + radius_lines), self._lines)
         # In whole sixteenths of a pixel, since each float takes heap.
-        line_size = 16 * canvas.width * 3 / (canvas.height * 4)
+        line_size = 16 * self._width * 3 / (canvas.height * 4)
         outer, inner = (
             round(((radius_lines - less) * line_size) ** 2) for less in (0, max(grain, canvas.fields))
         )
@@ -99,12 +132,12 @@ class Sketch:
             down = (8 * (top + end) - middle) * scale >> 8
             reach, hole = _root(outer - down * down), _root(inner - down * down)
             left, right = centre - reach >> 4, centre + reach >> 4
-            stroke = max(reach - hole + 8 >> 4, STROKE_PIXELS) if hole else right - left
+            stroke = max(reach - hole + 8 >> 4, self.stroke) if hole else right - left
             self._part_above(end)
             if inside is not None:
-                _paint_rows(canvas.frame, canvas.stride, rows, top, end, left, right, inside)
-            _paint_rows(canvas.frame, canvas.stride, rows, top, end, left, left + stroke, pen)
-            _paint_rows(canvas.frame, canvas.stride, rows, top, end, right - stroke, right, pen)
+                self._paint(top, end, left, right, inside)
+            self._paint(top, end, left, left + stroke, pen)
+            self._paint(top, end, right - stroke, right, pen)
             top = end
 
     def segments(self, left: int, top: int, pixels: int, lines: int, pens: list[int]) -> None:

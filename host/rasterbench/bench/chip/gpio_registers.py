@@ -9,7 +9,7 @@ CTRL_AT_RESET = 0x1F
 PAD_AT_RESET = 0x56
 _CTRL_BITS = 0x3003331F
 _CUT_OFF = 0x84  # No output and no input, and pulled down: the state that an isolated pad starts in.
-_OUTPUT_OVERRIDES = 0xFF00  # The RP2350 has them two bits higher.
+_RP2350_CTRL_BITS = 0x3003F01F
 
 _CPUID, _GPIO_IN, _GPIO_OUT, _GPIO_OE = 0x00, 0x04, 0x10, 0x20
 _SIO_ALIASES = (PLAIN, SET, CLEAR, XOR)
@@ -36,8 +36,8 @@ def _configure(chip: Record, pin: int, ctrl: int, pad: int) -> None:
     state.pad[pin] = pad
     if pad & rp2350.ISOLATED:
         pad = _CUT_OFF
-    _set_override(state.level_override, pin, field(ctrl, 8, 2))
-    _set_override(state.enable_override, pin, field(ctrl, 12, 2))
+    _set_override(state.level_override, pin, field(ctrl, 12 if chip.is_rp2350 else 8, 2))
+    _set_override(state.enable_override, pin, field(ctrl, 14 if chip.is_rp2350 else 12, 2))
     input_disabled = 1 - field(pad, 6, 1)
     _set_override(state.input_override, pin, field(ctrl, 16, 2) | input_disabled << 1)
     state.pulled_down = _with_bit(state.pulled_down, pin, field(pad, 2, 1))
@@ -73,10 +73,11 @@ def read_io(chip: Record, offset: int) -> int:
 @inlined
 def write_io(chip: Record, offset: int, value: int, alias: int) -> bool:
     pin = offset >> 3
-    if chip.is_rp2350 and value & _OUTPUT_OVERRIDES:
+    bits = _RP2350_CTRL_BITS if chip.is_rp2350 else _CTRL_BITS
+    if chip.is_rp2350 and value & _CTRL_BITS & ~bits:  # The RP2040's OUTOVER, which would do nothing.
         return False
     if pin < GPIOS and offset & 4:
-        _configure(chip, pin, merged(chip.pads.ctrl[pin], value, alias) & _CTRL_BITS, chip.pads.pad[pin])
+        _configure(chip, pin, merged(chip.pads.ctrl[pin], value, alias) & bits, chip.pads.pad[pin])
     return pin < GPIOS
 
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from .afc import Sweeps
 from .decoder import Video, clamped_sweeps
 from .raster import to_yuv
+from .separator import LEAST_DEPTH_V
 from .systems import System
 
 # The number of channels tells the two apart.
@@ -18,7 +19,9 @@ _YPBPR_TO_RGB = np.array(
 
 
 def sync_of(volts: NDArray[np.float32]) -> NDArray[np.float32]:
-    return np.ascontiguousarray(volts[:, 3 if volts.shape[1] == RGB else 0])
+    """With nothing on the sync input, it looks on green."""
+    channel = 0 if volts.shape[1] == YPBPR else 3 if np.ptp(volts[:, 3]) > LEAST_DEPTH_V else 1
+    return np.ascontiguousarray(volts[:, channel])
 
 
 def amplify(volts: NDArray[np.float32], rate_hz: float, sweeps: Sweeps, system: System) -> Video:

@@ -18,6 +18,7 @@ SWEEP_S = 64e-6
 SWEEP_POINTS = 1024
 LINES_AT_ONCE = 256
 LUMA_HZ = 5.5e6
+WIDE_BAND = 2  # RGB and component have so many times the bandwidth, and the points.
 NOTCH_HZ = 0.7e6
 BURST_GATE_MARGIN_S = 0.5e-6
 CLAMP_LINES = 9
@@ -99,11 +100,11 @@ def clamped_sweeps(
     volts: NDArray[np.float32], rate_hz: float, sweeps: Sweeps, system: System
 ) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
     """For a signal with no subcarrier: times along the sweep, and each sweep's volts above its porch."""
-    length, hz, along_s = _sampling(rate_hz)
-    band = _low_pass(hz, LUMA_HZ, order=8).astype(np.float32)
+    length, hz, along_s = _sampling(rate_hz, WIDE_BAND * SWEEP_POINTS)
+    band = _low_pass(hz, WIDE_BAND * LUMA_HZ, order=8).astype(np.float32)
     rows = np.empty((len(sweeps.starts_s), len(along_s)), np.float32)
     for lines, spectra in _spectra(volts, rate_hz, sweeps.starts_s, length, hz):
-        rows[lines] = fft.irfft(spectra * band, SWEEP_POINTS, norm="forward")[:, : len(along_s)]
+        rows[lines] = fft.irfft(spectra * band, WIDE_BAND * SWEEP_POINTS, norm="forward")[:, : len(along_s)]
     _clamp(rows, _since_sync_s(along_s, sweeps), system)
     return along_s, rows
 
@@ -144,11 +145,13 @@ def _split(
     return along_s, luma, chroma
 
 
-def _sampling(rate_hz: float) -> tuple[int, NDArray[np.float64], NDArray[np.float64]]:
+def _sampling(
+    rate_hz: float, points: int = SWEEP_POINTS
+) -> tuple[int, NDArray[np.float64], NDArray[np.float64]]:
     """The samples taken for a sweep, the frequencies kept of them, and the times of the sweep's points."""
     length = fft.next_fast_len(math.ceil((SWEEP_S + 2 * MARGIN_S) * rate_hz), real=True)
-    hz = fft.rfftfreq(length, 1 / rate_hz)[: SWEEP_POINTS // 2]
-    along_s = np.arange(SWEEP_POINTS) * (length / rate_hz / SWEEP_POINTS)
+    hz = fft.rfftfreq(length, 1 / rate_hz)[: points // 2]
+    along_s = np.arange(points) * (length / rate_hz / points)
     return length, hz, along_s[along_s < SWEEP_S]
 
 

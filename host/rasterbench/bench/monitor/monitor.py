@@ -13,17 +13,20 @@ from rasterbench.bench.trace import Wire
 from rasterbench.board import load_board
 from rasterbench.errors import RasterbenchError
 
-from . import beam, component, vertical
+from . import beam, component, multiscan, vertical
 from .afc import Afc, sweep
 from .decoder import decode, search_burst
 from .mask import SlotMask
+from .multiscan import Geometry
 from .raster import Raster
-from .separator import separate
+from .separator import Pulses, separate
 from .systems import recognise
 
 LOWEST_RATE_HZ = 10e6
 SHORTEST_SIGNAL_S = 200e-6
 COMPLETE_WITHIN_LINES = 3  # Progressive and shifted fields end a little off the standard's last line.
+FASTEST_PACE = 2.7
+COMPONENT_SYNC_V = 0.3
 WHOLE_SCREEN = (0.0, 0.0, 1.0, 1.0)
 DEFAULT_SIZE = (960, 720)
 CONTROL_RANGES = {
@@ -58,6 +61,8 @@ class Monitor:
     mask: SlotMask | None = None
     height_mm: float = 200.0
     """The height of the active picture, without the border. It sets the scale of the mask."""
+    geometry: Geometry | None = None
+    """For RGB and component. None suits a broadcast raster, or else has VGA's proportions."""
 
     def __post_init__(self) -> None:
         for name, (least, most) in CONTROL_RANGES.items():
@@ -69,19 +74,55 @@ class Monitor:
             raise RasterbenchError(f"The monitor's vertical is {self.vertical!r}. Give one of {choices}.")
 
     def scan(
-        self, volts: ArrayLike, rate_hz: float, *, vtrig: Wire | None = None, voffset: Wire | None = None
+        self,
+        volts: ArrayLike,
+        rate_hz: float,
+        *,
+        vtrig: Wire | None = None,
+        voffset: Wire | None = None,
+        hdrive: Wire | None = None,
     ) -> Raster:
         """Runs the monitor over a signal. The wires' time zero is the first sample.
 
         `volts` is composite, or [sample, channel] with R, G, B and sync, or with Y, Pb and Pr.
         The rising edges of `vtrig` start the vertical ramp, unless `vertical` names another circuit.
+        With `hdrive` too they are separate H and V sync, of either polarity.
         `voffset` is the pin: it reaches the yoke through the board's filter.
         """
         if self.vertical == "vtrig" and vtrig is None:
             raise RasterbenchError("This monitor's vertical circuit needs the wire. Pass vtrig= to scan.")
         signal = _checked_signal(volts, rate_hz)
+        if signal.ndim == 1:
+            return self._scan(signal, rate_hz, separate(signal, rate_hz), vtrig, voffset)
+        if hdrive and vtrig:
+            duration_s = len(signal) / rate_hz
+            pulses, fields = multiscan.pulses_of(hdrive, duration_s), multiscan.pulses_of(vtrig, duration_s)
+            pace = multiscan.pace_of(pulses)
+            pulses = Pulses(pulses.starts_s * pace, pulses.ends_s * pace)
+            vtrig = Wire(
+                False, np.column_stack([fields.starts_s, fields.ends_s])[fields.starts_s > 0].ravel()
+            )
+        else:
+            # First as for the fastest lines, whose pulses are the narrowest.
+            sync = component.sync_of(signal)
+            found = separate(sync, rate_hz / FASTEST_PACE, COMPONENT_SYNC_V)
+            pace = multiscan.pace_of(Pulses(found.starts_s / FASTEST_PACE, found.ends_s / FASTEST_PACE))
+            pulses = separate(sync, rate_hz / pace, COMPONENT_SYNC_V)
+        wires = multiscan.stretched(vtrig, pace), multiscan.stretched(voffset, pace)
+        raster = self._scan(signal, rate_hz / pace, pulses, *wires, pace)
+        return raster if pace == 1 else multiscan.in_true_time(raster, pace)
+
+    def _scan(
+        self,
+        signal: NDArray[np.float32],
+        rate_hz: float,
+        pulses: Pulses,
+        vtrig: Wire | None,
+        voffset: Wire | None,
+        pace: float = 1,
+    ) -> Raster:
+        """Its times are `pace` times the true ones."""
         duration_s, composite = len(signal) / rate_hz, signal.ndim == 1
-        pulses = separate(signal if composite else component.sync_of(signal), rate_hz)
         sweeps = sweep(self.afc, pulses.leading_edges_s, duration_s)
 
         if vtrig is None or self.vertical in ("integrator", "countdown"):
@@ -93,6 +134,12 @@ class Monitor:
         system = recognise(
             sweeps.line_s, field_s, search_burst(signal, rate_hz, sweeps) if composite else None
         )
+        if not composite and (self.geometry or pace != 1 or field_s is None):
+            field_s = vertical.field_period_s(syncs_s, multiscan.FIELD_RANGE_S)
+            if self.geometry or field_s:
+                # With one vertical sync or none, the ramp outlasts the signal.
+                field_s = field_s or multiscan.FIELD_RANGE_S[1]
+                system = multiscan.system_for(system, self.geometry, pulses, sweeps.line_s, field_s)
         if self.vertical == "countdown":
             field_s = field_s or system.field_lines * sweeps.line_s
             triggers_s, delay_s = vertical.count_down(syncs_s - delay_s, sweeps, field_s, duration_s), 0.0
@@ -110,7 +157,8 @@ class Monitor:
         fields = np.maximum(np.searchsorted(triggers_s, middles_s, side="right") - 1, 0)
         y_pitches = (middles_s - tops_s[fields]) / sweeps.line_s
         if voffset is not None:
-            duty = vertical.filtered_duty(voffset, sweeps, load_board().offset.poles_s, duration_s)
+            poles_s = tuple(pole_s * pace for pole_s in load_board().offset.poles_s)
+            duty = vertical.filtered_duty(voffset, sweeps, poles_s, duration_s)
             y_pitches += self.offset_pitches * (duty - 0.5)
 
         if composite:

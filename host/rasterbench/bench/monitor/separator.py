@@ -1,5 +1,6 @@
 """The sync separator: a low-pass filter, a tip clamp and a slicer."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,8 +27,11 @@ class Pulses:
         return self.starts_s[self.starts_s > 0]
 
 
-def separate(volts: NDArray[np.float32], rate_hz: float) -> Pulses:
-    """Slices halfway between the tip and the back porch, whatever the DC level and the sync depth."""
+def separate(volts: NDArray[np.float32], rate_hz: float, most_depth_v: float = math.inf) -> Pulses:
+    """Slices halfway between the tip and the back porch, whatever the DC level and the sync depth.
+
+    `most_depth_v` is for a back porch that may be too short to find.
+    """
     taps = int(SMOOTHING_S * rate_hz) | 1  # Odd, so that edges are not delayed.
     smooth = uniform_filter1d(uniform_filter1d(volts, taps, mode="nearest"), taps, mode="nearest")
     clamped = _clamp_tips(smooth, round(CLAMP_BLOCK_S * rate_hz))
@@ -38,7 +42,7 @@ def separate(volts: NDArray[np.float32], rate_hz: float) -> Pulses:
     porches = porches[porches < len(clamped)]
     if not len(porches):
         return rough
-    return _slice(clamped, rate_hz, float(np.median(clamped[porches])) / 2)
+    return _slice(clamped, rate_hz, min(float(np.median(clamped[porches])), most_depth_v) / 2)
 
 
 def _clamp_tips(volts: NDArray[np.float32], block: int) -> NDArray[np.float32] | None:

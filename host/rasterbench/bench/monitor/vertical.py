@@ -45,9 +45,11 @@ def integrator_delay_s(time_constant_s: float) -> float:
     return time_constant_s * math.log((BROAD_PULSE_DUTY - EQUALISED) / (BROAD_PULSE_DUTY - THRESHOLD))
 
 
-def field_period_s(syncs_s: NDArray[np.float64]) -> float | None:
+def field_period_s(
+    syncs_s: NDArray[np.float64], range_s: tuple[float, float] = (SHORTEST_FIELD_S, LONGEST_FIELD_S)
+) -> float | None:
     periods_s = np.diff(syncs_s)
-    periods_s = periods_s[(periods_s > SHORTEST_FIELD_S) & (periods_s < LONGEST_FIELD_S)]
+    periods_s = periods_s[(periods_s > range_s[0]) & (periods_s < range_s[1])]
     return float(np.median(periods_s)) if len(periods_s) else None
 
 

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from rasterbench.bench.runs.picos import plug_in
 from rasterbench.bench.runs.presses import Press, checked
 from rasterbench.bench.trace import PinTrace, Wire
 from rasterbench.board import Board, load_board
-from rasterbench.building import firmware_modules
+from rasterbench.building import firmware_modules, settings_table
 from rasterbench.device import Value, set_request
 from rasterbench.files import PathName
 from rasterbench.pictures import Drawing
@@ -39,6 +39,20 @@ class Capture:
     """For composite, one row of samples. Otherwise [sample, channel]: R, G, B and sync, or Y, Pb and Pr."""
     rate_hz: float
     wires: dict[str, Wire]
+
+
+class _Plan(NamedTuple):
+    field_s: float
+    cycle_fields: int
+    has_negative_h: bool
+
+
+@functools.lru_cache(16)
+def _plan(*pairs: tuple[str, str]) -> _Plan:
+    settings, plan = settings_table.parsed(dict(pairs)), firmware_modules.load("rb.timing.plan")
+    raster = plan.raster_of(settings)
+    field_ticks = raster.field_ticks(firmware_modules.load("rb.values").is_interlaced(settings))
+    return _Plan(field_ticks / raster.tick_hz, plan.cycle_fields(settings), raster.negative[0])
 
 
 class Rig:
@@ -104,22 +118,20 @@ class Rig:
         self._earlier_stalls = chip.stall_count
         self.pico.run(_RESTART_PAUSE_S)
         self._unread = chip.take_trace()
-        rises_s = self._unread.wire(_nominal_board().pins.hdrive).rises_s
-        after_pause = np.diff(rises_s, prepend=-math.inf) > _RESTART_PAUSE_S
-        self._zero_s = self._read_to_s = float(rises_s[after_pause][-1]) - _FRONT_PORCH_S
+        hdrive = self._unread.wire(_nominal_board().pins.hdrive)
+        starts_s = hdrive.falls_s if _plan(*self.settings.items()).has_negative_h else hdrive.rises_s
+        after_pause = np.diff(starts_s, prepend=-math.inf) > _RESTART_PAUSE_S
+        self._zero_s = self._read_to_s = float(starts_s[after_pause][-1]) - _FRONT_PORCH_S
 
     @property
     def field_s(self) -> float:
-        """How long a field of the chosen standard lasts."""
-        raster = firmware_modules.load("rb.timing.standards").raster_of(self.settings["standard"])
-        return float(raster.field_ticks(self.settings["scan"] == "interlaced") / raster.tick_hz)
+        """How long a field of the chosen raster lasts."""
+        return _plan(*self.settings.items()).field_s
 
     @property
     def cycle_fields(self) -> int:
         """How many fields a photograph needs."""
-        table = firmware_modules.load("rb.control.settings")
-        parsed = table.changed(table.defaults(), [f"{key}={value}" for key, value in self.settings.items()])
-        return int(firmware_modules.load("rb.timing.plan").cycle_fields(parsed))
+        return _plan(*self.settings.items()).cycle_fields
 
     @property
     def channels(self) -> tuple[str, ...]:

@@ -41,22 +41,24 @@ class _Screen:
 
     def __init__(self, rig: Rig, duration_s: float) -> None:
         # Its imports take a second, which a run with no picture is spared.
-        from rasterbench.bench.monitor import Monitor
+        from rasterbench.bench.runs import watching
 
+        self._rig, self._watching = rig, watching
         self._fields = max(rig.cycle_fields, 2)
-        self._from_s = max(duration_s - (self._fields + 1) * _LONGEST_FIELD_S, 0)
-        self._probes = Probes(rig, self._from_s)
-        # A monitor's owner sets its black level for the standard in use.
-        self._monitor = Monitor(setup_ire=0 if rig.settings["standard"] == "ntsc-j" else None)
+        field_s = max(_LONGEST_FIELD_S, 1.025 * rig.field_s)
+        self._from_s = max(duration_s - (self._fields + 1) * field_s, 0)
+        self._probes = Probes(rig, self._from_s, watching.rate_hz_for(rig.settings))
 
     def write(self, trace: PinTrace) -> None:
         if trace.end_s > self._from_s:
             self._probes.write(trace.since(self._from_s))
 
     def photograph(self) -> Image:
-        capture = self._probes.capture()
-        raster = self._monitor.scan(capture.volts, capture.rate_hz, voffset=capture.wires["voffset"])
-        return self._monitor.picture(raster, fields=raster.complete_fields[-self._fields :] or None)
+        # The switches may have chosen another raster. The cable is still the first one.
+        settings = self._rig.query("GET") | {"output": self._rig.settings["output"]}
+        monitor = self._watching.monitor_for(settings)
+        raster = self._watching.watch(monitor, self._probes.capture(), settings)
+        return monitor.picture(raster, fields=raster.complete_fields[-self._fields :] or None)
 
 
 def _dac_wires(rig: Rig) -> dict[str, int]:

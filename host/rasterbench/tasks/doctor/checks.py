@@ -32,10 +32,19 @@ def _standard_names() -> tuple[str, ...]:
     return tuple(next(each.options for each in table if each.key == "standard"))
 
 
+def _own_rate(device: Device) -> timing.Rate | None:
+    settings = {"raster": "standard", "rate_offset": "0"} | device.get()
+    return (
+        None
+        if (settings["raster"], settings["rate_offset"]) == ("standard", "0")
+        else timing.Rate.of(settings)
+    )
+
+
 def _show(device: Device, standard: str) -> None:
     # Bars are quick to draw. `uploaded` stays, since it could not be set again if its file were gone.
     pattern = {} if device.get("pattern")["pattern"] == "uploaded" else {"pattern": "bars75"}
-    device.set(_PLAIN | pattern, standard=standard)
+    device.set(_PLAIN | pattern | ({} if _own_rate(device) else {"standard": standard}))
 
 
 def _versions(device: Device) -> Iterator[Finding]:
@@ -87,10 +96,12 @@ def _heap(device: Device) -> Iterator[Finding]:
 
 
 def _standards(device: Device) -> Iterator[Finding]:
-    for name in _standard_names():
+    """Another rate could harm the monitor, so one that is no standard's is the only one that is checked."""
+    own = _own_rate(device)
+    for name in [own.name] if own else _standard_names():
         _show(device, name)
         earlier = int(device.status()["stalls"])
-        yield from timing.check(device, STANDARDS[name])
+        yield from timing.check_rate(device, own) if own else timing.check(device, STANDARDS[name])
         stalls = int(device.status()["stalls"]) - earlier
         yield judged(f"{name} stalls", not stalls, str(stalls), _SLOW_DMA)
 

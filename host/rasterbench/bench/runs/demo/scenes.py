@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rasterbench.bench.circuits.feed import Input
 from rasterbench.bench.monitor import Monitor, Raster, SlotMask
 from rasterbench.bench.monitor.afc import example_afc
+from rasterbench.bench.runs import watching
 from rasterbench.bench.runs.rig import Rig
 from rasterbench.bench.sources import SOURCES, Signal
 from rasterbench.device import Value
@@ -188,6 +189,23 @@ def menu(title: str) -> Scene:
     )
 
 
+def rasters(title: str) -> Scene:
+    shots, rates = [], []
+    for name, caption in (("vga", "A VGA monitor"), ("arcade-24", "A medium-resolution arcade monitor")):
+        with Rig({"output": "rgb", "raster": name, "pattern": "monoscope"}) as rig:
+            capture = rig.capture(2.1 * rig.field_s, rate_hz=watching.rate_hz_for(rig.settings))
+        monitor = watching.monitor_for(rig.settings)
+        raster = watching.watch(monitor, capture, rig.settings)
+        shots.append(Shot(f"raster-{name}", f"{caption}: raster={name}", monitor.picture(raster, size=_SIZE)))
+        rates.append(f"{1e-3 / raster.line_s:.3f} kHz")
+    return Scene(
+        title,
+        "RGB and component video take any modeline from 14 to 38 kHz, with H and V or composite sync.",
+        f"the monitor locks at {' and at '.join(rates)}.",
+        shots,
+    )
+
+
 SYSTEMS: dict[str, Callable[[str], Scene]] = {
     "Colour modulation": colour,
     "Raster erase": erase,
@@ -195,4 +213,5 @@ SYSTEMS: dict[str, Callable[[str], Scene]] = {
     "Countdown vertical sync": countdown,
     "Jitter correction": jitter,
     "The on-screen menu": menu,
+    "Any CRT": rasters,
 }

@@ -1,0 +1,37 @@
+"""The canvas of a raster whose pixels have subpixels. Where an edge crosses a pixel, that gets a blend.
+
+A blend is a pen whose subpixels are those of other pens: its parts, a byte for each, the leftmost lowest.
+"""
+
+from rb.picture.canvas import Canvas
+
+
+class FineCanvas(Canvas):
+    def edges(self, left: int, right: int) -> list[tuple[int, int]]:
+        count, found = self.subpixels, []
+        first, last = left // count, (right - 1) // count
+        for x in (first,) if first == last else (first, last):
+            start, end = max(left - x * count, 0), min(right - x * count, count)
+            if 0 < end - start < count:
+                found.append((x, (1 << 8 * end) - (1 << 8 * start)))
+        return found
+
+    def over(self, under: int, pen: int, mask: int) -> int:
+        key, ones = self._keys[under], 0x010101 >> 8 * (3 - self.subpixels)
+        return self._blend((-2 - key if key < -1 else under * ones) & ~mask | pen * ones & mask)
+
+    def pixels(self, pens: bytes) -> bytes:
+        count = self.subpixels
+        starts = range(0, len(pens) - count + 1, count)
+        return bytes([self._blend(int.from_bytes(pens[at : at + count], "little")) for at in starts])
+
+    def _blend(self, parts: int) -> int:
+        if parts >> 8 == parts & (1 << 8 * self.subpixels - 8) - 1:
+            return parts & 255
+        # A blend's key is below those of the other pens.
+        self._keys[self._pens] = key = -2 - parts
+        pen = self._keys.index(key)
+        if pen == self._pens:
+            self._keys[self.new_pen()] = key
+            self.inks.blend(pen, parts)
+        return pen

@@ -1,0 +1,40 @@
+"""The virtual monitor, cabled and adjusted as its owner would for the settings in use."""
+
+from collections.abc import Mapping
+
+from rasterbench.bench.circuits.video_output import DEFAULT_RATE_HZ
+from rasterbench.bench.monitor import Geometry, Monitor, Raster
+from rasterbench.bench.runs.rig import Capture
+from rasterbench.building import firmware_modules
+
+_FINE_RATE_HZ = 2 * DEFAULT_RATE_HZ  # Over three samples for the finest stroke.
+
+
+def _raster(settings: Mapping[str, str]) -> str | None:
+    word = settings.get("raster", "standard")
+    return None if word == "standard" else word
+
+
+def rate_hz_for(settings: Mapping[str, str]) -> float:
+    return DEFAULT_RATE_HZ if settings["output"] == "composite" else _FINE_RATE_HZ
+
+
+def geometry_for(settings: Mapping[str, str]) -> Geometry | None:
+    """A modeline's picture fills the screen."""
+    if (word := _raster(settings)) is None:
+        return None
+    modeline = firmware_modules.load("rb.timing.modeline").Modeline(word)
+    (shown, sync, _, total), (half_lines, vertical_sync, _, field) = modeline.across, modeline.down
+    top = field // 2 - half_lines // 2 - (vertical_sync - half_lines) // 2
+    return Geometry((1 - sync / total, 1 - (sync - shown) / total), (top, top + half_lines // 2))
+
+
+def monitor_for(settings: Mapping[str, str]) -> Monitor:
+    return Monitor(setup_ire=0 if settings["standard"] == "ntsc-j" else None, geometry=geometry_for(settings))
+
+
+def watch(monitor: Monitor, capture: Capture, settings: Mapping[str, str]) -> Raster:
+    """With a modeline, RGB goes by a cable that has H and V."""
+    separate = ("hdrive", "vtrig") if _raster(settings) and settings["output"] == "rgb" else ()
+    wires = {name: capture.wires[name] for name in ("voffset", *separate)}
+    return monitor.scan(capture.volts, capture.rate_hz, **wires)
