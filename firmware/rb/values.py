@@ -102,7 +102,7 @@ class Real(Setting):
             value = float(self.show(float(text))) or 0.0  # Never -0.
         except ValueError:
             raise self.refuse(text)
-        if "_" in text or not self.low * 0.999999 <= value <= self.high * 1.000001:
+        if "_" in text or not self.low - abs(self.low) * 1e-6 <= value <= self.high * 1.000001:
             raise self.refuse(text)
         return value
 

@@ -44,7 +44,7 @@ def start(address: int) -> None:
 
 
 def entry_bytes(steps: int, words: int) -> int:
-    """For so many steps, which store so many words: their blocks, two more, the link and the words."""
+    """For up to so many steps, which store so many words: their blocks, two more, the link and the words."""
     return BLOCK_BYTES * (steps + 2) + 4 + 4 * words
 
 
@@ -81,7 +81,8 @@ class Track:
                 data += source
                 source = link + 4 * (len(data) - count)
             blocks += [source, destination, count, ctrl]
-        blocks += [link, self.mailbox, 1, COPY_CTRL, then, JUMP[0], 1, JUMP[1]] + data
+        blocks += [link, self.mailbox, 1, COPY_CTRL, then, JUMP[0], 1, JUMP[1]]
+        blocks += [0] * (self._link // 4 - len(blocks)) + data
         if self._added == self.room() or 4 * len(blocks) > self._size:
             raise ValueError("an entry does not fit in its track")
         self._memory.put(offset, blocks)

@@ -83,7 +83,7 @@ class Caption:
         columns = COLUMNS if self.is_page else min(max(len(line) for line in lines), COLUMNS)
         left = (canvas.width + size + ((COLUMNS - columns) * self._place[0] - columns) * letter) // 2
         self._victim = 1
-        dot_lines = max(canvas.height // canvas.fields // 100, 1) * canvas.fields
+        dot_lines = max(canvas.height // canvas.fields // (100 * shared), 1) * canvas.fields
         line = canvas.height * 9 // 10 - 2 - len(lines) * _LINE_DOTS * dot_lines
         line = max(line - (line - canvas.height // 10 - 2) * self._place[1] // 2, 0)
         last_look = last_beneath = None
