@@ -17,13 +17,13 @@ from helpers.walker import Walker
 # One of each heavy kind, in an order that piles them up.
 _SHORT = """
     given_trim erase pal_monoscope words bands save menu_of_patterns outside abandon_in_mid_line
-    power_cycle trim moire heavy_pattern component bands
+    power_cycle trim moire heavy_pattern component bands svga bands menu_of_patterns
 """
 # How often each kind comes in a hundred steps.
 _COUNTS = {
-    "pattern": 20,
+    "pattern": 15,
     "heavy_pattern": 3,
-    "standard": 8,
+    "standard": 7,
     "scan": 3,
     "chroma": 3,
     "guns": 4,
@@ -31,6 +31,7 @@ _COUNTS = {
     "erase": 5,
     "moire": 3,
     "output": 6,
+    "raster": 5,
     "source": 5,
     "given_trim": 2,
     "defaults": 1,
@@ -39,7 +40,7 @@ _COUNTS = {
     "upload": 3,
     "bands": 2,
     "abandon": 4,
-    "menu": 8,
+    "menu": 9,
     "log": 3,
     "words": 3,
     "save": 4,

@@ -17,6 +17,7 @@ INSTALL = {
     "mcopy": "apt install mtools",
     "mdir": "apt install mtools",
     "node": "apt install nodejs",
+    "cvt": "apt install xcvt",
     "git": "apt install git",
 }
 

@@ -1,4 +1,4 @@
-"""Follows `csync` for a long time without keeping its trace, and counts how often it stops."""
+"""Follows `hdrive` for a long time without keeping its trace, and counts how often it stops."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _FEWEST_EDGES = 100
 
 class SyncWatch:
     def __init__(self, chip):
-        self._chip, self._pin = chip, load_board().pins.csync
+        self._chip, self._pin = chip, load_board().pins.hdrive
         self._last_s, self._edges = chip.time_s, 0
         self.stops = 0
         chip.record_pins = True

@@ -3,18 +3,20 @@
 import itertools
 import math
 
+from helpers.modelines import random_modeline
 from helpers.walk_pictures import Bands, Mosaic
 from rasterbench.building import firmware_modules
+from rasterbench.building.presets import presets
 from rasterbench.pictures import Text
 from rasterbench.pictures.upload import screen_of, upload, upload_lines
 
 TRIM = "5000,10000,20000,40000,80000,160000,320000,640000"
 _HEAVY_PATTERNS = ["monoscope", "palette", "circles", "overscan", "counter", "scroll", "bounce"]
-_RESTARTING_KEYS = ("standard", "scan", "source", "output", "dac.trim")
+_RESTARTING_KEYS = ("standard", "scan", "source", "output", "dac.trim", "raster", "rate_offset", "sync.gate")
 # What may have to give way to a new setting.
 _PLAIN = """
     guns=all chroma=exact source=internal output=composite pattern=smpte erase=1 moire.harmonic=0
-    scan=interlaced erase_span=line
+    scan=interlaced erase_span=line raster=standard rate_offset=0
 """
 _MISSPELT = ("STAUTS", "SET patern=ramp", "SET pattern=monoscop", "HELP erase_spam", "UPLOAD BEGUN 10")
 _READINGS = ("SYSTEM", "CLOCK ms=5", "PULSES ms=20", "PINS", "DAC")
@@ -25,6 +27,7 @@ _VISITS = {
     "tour": "select select next",
     "patterns": "select next select back back back select select",
     "standard": "select next next select next select select",
+    "raster": "select" + " back" * 9 + " select next select next select select",
     "save": "select back back select",
     "lock status": "select back back back back select",
     "trim": "select back back back back back select",
@@ -138,6 +141,20 @@ class Steps:
     def component(self):
         self.set(self._another("output", without=["composite"]))
 
+    def raster(self, word=None):
+        kind = self._deal("raster", ["svga", "preset", "preset", "modeline"])
+        word = word or {
+            "preset": self._random.choice(list(presets())),
+            "modeline": random_modeline(self._random.random()),
+        }.get(kind, kind)
+        output, offset = self._random.choice(["rgb", "ypbpr"]), self._random.choice([0, 0, -10, 10])
+        pattern = self._deal("heavy", _HEAVY_PATTERNS)
+        gate = self._another("sync.gate")
+        self.set(f"output={output} raster={word} rate_offset={offset} {gate} pattern={pattern}")
+
+    def svga(self):
+        self.raster("svga")
+
     def source(self):
         without = ["internal", "external"] if self._walker.is_circuitpython else ["internal"]
         source = self._deal("source", [each for each in self._values("source") if each not in without])
@@ -212,10 +229,14 @@ class Steps:
         walker.notes.append(visit)
         if visit == "trim":
             self._need_trim_wire()
+        elif visit == "raster" and self._now["output"] == "composite":
+            self.component()
         before = self._now
         # The menu takes the place of any other source, which then comes back.
         walker.allow_restarts(2 * (before["source"] != "internal"))
         switches = _VISITS[visit].split()
+        if visit == "raster" and before["raster"] == list(presets())[-1]:
+            switches[11] = "back"
         if visit == "standard" and before["standard"] == "ntsc-443":
             switches[4] = "back"  # It is the last on its page.
         for switch in switches:
@@ -224,8 +245,8 @@ class Steps:
         self._follow()
         if visit == "save":
             self._saved = self._now
-        elif visit == "standard":
-            walker.expect(self._now["standard"] != before["standard"], "the menu kept the standard")
+        elif visit in ("standard", "raster"):
+            walker.expect(self._now[visit] != before[visit], f"the menu kept the {visit}")
         elif visit.endswith("pattern"):
             walker.expect(self._now != before, "the press changed nothing")
         elif visit == "patterns" and _is_valid(before | _parsed("source=internal pattern=bounce")):

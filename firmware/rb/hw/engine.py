@@ -6,6 +6,7 @@ from rb import TYPE_CHECKING
 from rb.built import PINS
 from rb.hw import dma, machines, outputs, pins, pwm, script
 from rb.hw.outputs import SAMPLES, SYNC
+from rb.hw.port import sleep_ms
 from rb.hw.script import LIST
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ def start(raster: "Raster", samples: "outputs.Samples", syncs: script.Track) -> 
     _start_pixel_channels(raster.subpixels)
     # Skipping the first step starts the signal with the vertical interval.
     script.start(syncs.first_entry() + script.BLOCK_BYTES)
+    sleep_ms(1)  # Taking a pin may make an edge, which must not pass for a short line.
     SYNC.enable()
 
 

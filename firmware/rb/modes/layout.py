@@ -21,7 +21,7 @@ def _sync_track(raster: "Raster") -> tuple[int, int, int]:
     """Entries, and the steps and words of each. A moved interval has up to eight words for a broad pulse."""
     if raster.pulses_a_group:
         return _SYNC_ENTRIES, 5, 4 + 8 * raster.pulses_a_group
-    return _SYNC_ENTRIES, 12, 17  # Five lines of their own, each after a run of lines that are alike.
+    return _SYNC_ENTRIES, 10, 25  # Eight lines of their own, in four groups, between lines that are alike.
 
 
 def _picture_track(raster: "Raster") -> tuple[int, int, int]:

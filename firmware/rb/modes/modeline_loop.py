@@ -31,14 +31,20 @@ class Entries:
         raster = self._raster
         changes, trigger_words = separate_sync.vertical_sync(raster, field, cue_ticks)
         numbers = {time // raster.line_ticks for time, _ in changes} | {_OFFSET_LINE}
-        steps, done, bits = [], -raster.height, 0
-        for number in sorted(numbers - {field.interval_lines}):
+        steps, words, done, bits = [], [], -raster.height, 0
+        for number in sorted(numbers | {field.interval_lines}):
+            # Only whole lines of plain or of vertical sync can be repeated.
+            while done < number and bits not in (0, separate_sync.VERTICAL):
+                line, bits = self._gate.line(done, bits, changes)
+                words, done = words + line, done + 1
+            if words and (number > done or number in (_OFFSET_LINE, field.interval_lines)):
+                steps.append(engine.feed_sync(words, len(words)))
+                words = []
             if number > done:
                 steps.append(engine.repeat_line(self._lines.address + 8 * bool(bits), number - done))
             if number == _OFFSET_LINE:
                 steps.append(engine.set_offset(field.duty))
-            words, bits = self._gate.line(number, bits, changes)
-            steps.append(engine.feed_sync(words, len(words)))
-            done = number + 1
+            line, bits = self._gate.line(number, bits, changes)
+            words, done = words + line, number + 1
         steps.insert(1, engine.preset_trigger(trigger_words))
         return steps

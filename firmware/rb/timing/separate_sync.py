@@ -3,6 +3,8 @@
 Lines and ticks count from the end of the last field's picture.
 """
 
+import math
+
 from micropython import const
 
 from rb import TYPE_CHECKING
@@ -12,8 +14,14 @@ if TYPE_CHECKING:
     from rb.timing.plan import Field
     from rb.timing.raster import Raster
 
-VERTICAL = const(8)  # It is no pin: the trigger's machine makes V.
+# These are no pins. The trigger's machine makes V. While the gate is passed by, _LOW alone makes csync.
+VERTICAL = const(8)
+_PASS_BY = const(16)
+_LOW = const(32)
+_NO_PINS = const(VERTICAL | _PASS_BY | _LOW)
 _SHORTEST_WORD_TICKS = const(10)
+# In lines: the room that a pulse needs before a moved V, and its least width.
+_ROOM, _LEAST_WIDTH = 0.047, 0.02
 
 
 class Gate:
@@ -29,8 +37,9 @@ class Gate:
             if time > since:
                 pulses = bool(bits & sync.HDRIVE) + bool(bits & VERTICAL)
                 is_high = pulses == 0 or (pulses == 2 and self._is_xnor)
-                words.append(sync.word(bits & ~VERTICAL | raster.high_bits * is_high, time - since))
-                bits, since = bits & (sync.HDRIVE | VERTICAL), time
+                is_high = not bits & _LOW if bits & _PASS_BY else is_high
+                words.append(sync.word(bits & ~_NO_PINS | raster.high_bits * is_high, time - since))
+                bits, since = bits & (sync.HDRIVE | _NO_PINS), time
             bits ^= toggled
         return words, bits
 
@@ -42,10 +51,26 @@ def vertical_sync(raster: "Raster", field: "Field", cue_ticks: int) -> "tuple[sy
     # A line early, since erase may move it by half a line.
     counts_from, last = (porch // 2 - 1) * line, field.interval_lines * line
     changes = [(counts_from, sync.CUE_TRIGGER), (last - cue_ticks, sync.CUE_PICTURE)]
-    for time in (start, min(start + width * line // 2, last)):
-        # No word is short enough to part two close edges. V itself stays exact.
+
+    def placed(time: int) -> int:
+        """No word is short enough to part two close edges. V itself stays exact."""
         first = time - time % line
         edges = first, first + raster.sync_ticks, first + line, last - cue_ticks
-        near = [edge for edge in edges if abs(edge - time) < _SHORTEST_WORD_TICKS]
-        changes.append((near[0] if near else time, VERTICAL))
+        return ([edge for edge in edges if abs(edge - time) < _SHORTEST_WORD_TICKS] + [time])[0]
+
+    begins, ends = placed(start), placed(min(start + width * line // 2, last))
+    changes += [(begins, VERTICAL), (ends, VERTICAL)]
+    if field.delay_lines is not None:
+        pulse = (begins - int(_ROOM * line)) // line * line
+        lines = _presetting_width(raster.sync_ticks / line, (begins - pulse) / line)
+        # Vertical sync is then unbroken until any integrator has fired.
+        unbroken = min((begins + 5 * line // 2) // line * line, ends)
+        changes += [(pulse, _PASS_BY | _LOW), (placed(pulse + round(lines * line)), _LOW), (begins, _LOW)]
+        changes.append((unbroken, _PASS_BY | _LOW))
     return changes, sync.trigger_words(start - counts_from, width * line // 2)
+
+
+def _presetting_width(sync_lines: float, lead_lines: float) -> float:
+    """Of the last pulse before a moved V, which leaves an integrator of one line at the same level each time."""
+    earlier = (math.exp(sync_lines) - 1) / (math.exp(1) - 1)
+    return math.log(1 - earlier + (earlier + _LEAST_WIDTH) * math.exp(lead_lines - _ROOM))

@@ -15,7 +15,7 @@ _SAFE_SHARE = 0.8  # The usual title-safe area, which an overscanned tube still 
 _CELL_WIDTH = font.WIDTH + 1
 _CELL_HEIGHT = font.HEIGHT + 1
 _NTSC = Screen(377, 242, 242)
-_NARROWEST = 0.75  # Of a pixel, for a dot to take a whole one at each step of the scale.
+_NEARLY_ONE = 0.25  # In every standard a dot takes one pixel for each step of the scale.
 _LARGEST_SCALE = 16
 _AUTOMATIC_SCALES = range(6, 0, -1)
 _SMALLEST_UNWRAPPED_SCALE = 3
@@ -136,7 +136,7 @@ def _dot(screen: Screen, scale: int) -> tuple[int, int]:
     """Its pixels and lines. On a finer raster it takes more, to keep its size and its shape."""
     lines = max(round(screen.height / _NTSC.height), 1)
     pixels = lines * screen.width / screen.height / (_NTSC.width / _NTSC.height)
-    return max(round(scale * pixels) if pixels < _NARROWEST else scale * round(pixels), 1), scale * lines
+    return scale if abs(pixels - 1) < _NEARLY_ONE else max(round(scale * pixels), 1), scale * lines
 
 
 def _room(screen: Screen, scale: int) -> tuple[int, int]:

@@ -67,4 +67,11 @@ for name in sorted(STANDARDS):
                 boost_edges(canvas.row(row), canvas.width, 2)
                 show(binascii.hexlify(canvas.row(row)).decode())
     for field in plan.fields(output.raster, settings.defaults(), 4):
-        show(sync.interval_words(output.raster, field, 250), sync.trigger_word(output.raster, field))
+        show(sync.interval_words(output.raster, field, 250), sync.broad_trigger_words(output.raster, field))
+
+for name in ("standard " + lazy.load("rb.presets").NAMES).split():
+    chosen = settings.changed(settings.defaults(), ["output=rgb", "raster=" + name, "erase=3"])
+    raster = plan.raster_of(chosen)
+    show(name, raster.clock.pll, raster.line_ticks, raster.sync_ticks, raster.width, raster.front_porch_ticks)
+    for field in plan.fields(raster, chosen, 3) if name != "standard" else ():
+        show(lazy.load("rb.timing.separate_sync").vertical_sync(raster, field, 100))

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 _COLUMNS = const(16)
 _ROWS = const(12)
 _RULER_PERCENT = const(10)
+_ROWS_FOR_TWO_FIGURES = const(88)
+_ROWS_FOR_ALL_FIGURES = const(160)
 
 
 def _x(canvas: "Canvas", column: float) -> int:
@@ -131,7 +133,7 @@ def overscan(canvas: "Canvas") -> None:
             middle = (left + right) // 2 - 5 * wide // 2
             sketch.segments(middle, height // 10 + 4 * tall, wide, tall, pens)
             sketch.segments(middle, height - height // 10 - 13 * tall, wide, tall, pens)
-            if percent % 5 and canvas.most_rows < height * 2 // 3:
+            if canvas.most_rows < (_ROWS_FOR_ALL_FIGURES if percent % 5 else _ROWS_FOR_TWO_FIGURES):
                 continue  # Each of these takes six rows.
             for x in (width // 10 + 3 * wide, width - width // 10 - 8 * wide):
                 sketch.segments(x, (top + bottom) // 2 - 4 * tall, wide, tall, pens)
