@@ -71,6 +71,6 @@ def vertical_sync(raster: "Raster", field: "Field", cue_ticks: int) -> "tuple[sy
 
 
 def _presetting_width(sync_lines: float, lead_lines: float) -> float:
-    """Of the last pulse before a moved V, which leaves an integrator of one line at the same level each time."""
+    """Of the last pulse before a moved V. It leaves an integrator of one line at the same level each time."""
     earlier = (math.exp(sync_lines) - 1) / (math.exp(1) - 1)
     return math.log(1 - earlier + (earlier + _LEAST_WIDTH) * math.exp(lead_lines - _ROOM))
