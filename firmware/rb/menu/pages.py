@@ -75,6 +75,7 @@ def press(screen: "Screen", step: int) -> None:
             _select(screen, verb, argument)
     except Refused as refusal:
         tell(screen, wrapped(str(refusal)))
+    lazy.forget()  # A choice may have loaded much, and the page is still to be drawn.
 
 
 def tell(screen: "Screen", lines: list[str]) -> None:

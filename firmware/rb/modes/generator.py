@@ -110,7 +110,8 @@ class Mode(Internal):
         if canvas.wheels:
             output.follows_phase = False  # A wheel repaints only the first palette.
             then = lazy.load("rb.outputs.wheels").build(canvas, self._frame, picture.palettes, then)
-        caption, rows = settings["caption"], canvas.line_rows[:]
+        caption = settings["caption"]
+        rows = canvas.line_rows[:] if caption and not caption.is_page else None
         self._uncovered = rows if caption and caption.draw(canvas) else None
         picture.list_lines(canvas.line_rows, self._frame.address, canvas.stride)
         self._play(picture, then)

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
 
 
 PENS = const(256)
+_FEW_PENS = const(48)  # Most pictures have no more, and then need no large piece of the heap.
 _LEAST_ROW_BYTES = const(180)  # A spare row must hold any entry of a wheel.
 # Gives a row's pixels a pen, from `left` to just before `right`. Nothing checks the bounds.
 paint = fill
@@ -63,7 +64,8 @@ def _show_row(line_rows: ptr16, top: int, bottom: int, row: int) -> int:
 
 
 def row_numbers(count: int = 0) -> "array[int]":
-    return array("H", bytes(2 * count))
+    """Each is still to be set. Zeros would have to come from a second object as large."""
+    return array("H", range(count))
 
 
 class Canvas:
@@ -99,7 +101,7 @@ class Canvas:
         self._busy = (shown_rows or self.taken)[: self.most_rows]
         self._evict = evict
         # For each pen, the key of its colour, or -1 if no colour shares it. One more ends a search.
-        self._keys, self._pens = [-1] * (PENS + 1), 0
+        self._keys, self._pens = [-1] * _FEW_PENS, 0
 
     def seen(self, colour: "Colour") -> "Colour":
         """What `guns` leaves of it. A caption is not affected, so the menu shows whichever gun is dead."""
@@ -117,6 +119,9 @@ class Canvas:
             raise ValueError("a picture has at most 256 colours")
         self._keys[self._pens] = -1
         self._pens += 1
+        if self._pens == _FEW_PENS:
+            few, self._keys = self._keys, [-1] * (PENS + 1)
+            self._keys[:_FEW_PENS] = few
         return self._pens - 1
 
     def own_pen(self, colour: "Colour") -> int:
@@ -132,7 +137,8 @@ class Canvas:
         self._keys[self._pens] = key
         pen = self._keys.index(key)
         if pen == self._pens:
-            self._keys[self.new_pen()] = key
+            self.new_pen()
+            self._keys[pen] = key
             self.inks.store(pen, colour)
         return pen
 

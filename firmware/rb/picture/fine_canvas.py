@@ -32,6 +32,7 @@ class FineCanvas(Canvas):
         self._keys[self._pens] = key = -2 - parts
         pen = self._keys.index(key)
         if pen == self._pens:
-            self._keys[self.new_pen()] = key
+            self.new_pen()
+            self._keys[pen] = key
             self.inks.blend(pen, parts)
         return pen
