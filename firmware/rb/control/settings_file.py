@@ -73,7 +73,8 @@ def load() -> "Settings":
     """Holding `back` gives 15 kHz, and holding `select` 31 kHz, whatever was saved."""
     status.saved, loaded = read()
     if not pins.reads_high(SWITCH_PINS[1]):
-        return settings.changed(loaded, (_SAFE + "raster=standard").split())
+        is_standard = loaded["raster"] == "standard" and not loaded["rate_offset"]
+        return loaded if is_standard else settings.changed(loaded, (_SAFE + "raster=standard").split())
     if not pins.reads_high(SWITCH_PINS[2]):
         output = "rgb" if loaded["output"] == "composite" else loaded["output"]
         return settings.changed(loaded, (_SAFE + "raster=vga output=" + output).split())

@@ -178,3 +178,38 @@ def test_command_runs_without_the_sim_extra():
     words = ["moire", "--slot-pitch", "0.78", "--height", "200"]
     done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
     assert "rasterbench set moire.harmonic=2 moire.k=1" in done.stdout
+
+
+@pytest.mark.parametrize("dot_mm", [0.1, 0.126, 0.16])
+def test_a_dot_masks_contrast_is_that_of_a_drawn_one(dot_mm):
+    pitch_mm, spot = 0.28, 0.2
+    found = forecast(slot_pitch_mm=pitch_mm, height_mm=210, raster="vga", dot_mm=dot_mm, spot_pitches=spot)
+    assert (found.line_pitch_mm, found.interlaced) == (210 / 480, False)
+    # One colour's dots, in a cell of their lattice: each column lies midway between its neighbours.
+    down, across = (np.mgrid[:800, :800] + 0.5) / 800 * np.array([1, 3**0.5])[:, None, None] * pitch_mm
+    centres = [(0, 0), (1, 0), (0, 3**0.5), (1, 3**0.5), (0.5, 3**0.5 / 2)]
+    holes = sum(np.hypot(down - y * pitch_mm, across - x * pitch_mm) < dot_mm / 2 for y, x in centres)
+    harmonics = np.abs(np.fft.rfft(holes.mean(1)))
+    assert found.modes
+    for mode in found.modes:
+        lines = np.exp(-2 * (np.pi * mode.n * spot) ** 2)
+        assert mode.contrast == pytest.approx(
+            2 * lines * harmonics[2 * mode.m] / harmonics[0], abs=4e-3 * lines
+        )
+        assert 1 / mode.pitch_mm == pytest.approx(abs(2 * mode.m / pitch_mm - mode.n * 480 / 210))
+
+
+def test_the_command_takes_a_raster_and_a_dot_mask(capsys):
+    done = run_main(capsys, "moire", "--dot-pitch", "0.39", "--height", "190", "--raster", "vga")
+    assert "effective pitch 0.195 mm, line pitch 0.396 mm" in done.out
+    assert "moire.harmonic=2" in done.out
+    interlaced = run_main(capsys, "moire", "--slot-pitch", "1.6", "--height", "200", "--raster", "480i")
+    assert "cancelled by interlace" in interlaced.out
+    for wrong, cause in [
+        ("--dot-pitch 0.28 --slot-pitch 0.6", "Give one of"),
+        ("--slot-pitch 0.6 --dot 0.1", "--dot-pitch"),
+        ("--dot-pitch 0.28 --dot 0.2", "0.014 to 0.1617 mm"),
+        ("--dot-pitch 0.28 --raster xga", "raster cannot be 'xga'"),
+    ]:
+        done = run_main(capsys, "moire", "--height", "200", *wrong.split())
+        assert done.status == 1 and cause in done.err
