@@ -31,7 +31,8 @@ class Entries:
         raster = self._raster
         changes, trigger_words = separate_sync.vertical_sync(raster, field, cue_ticks)
         numbers = {time // raster.line_ticks for time, _ in changes} | {_OFFSET_LINE}
-        steps, words, done, bits = [], [], -raster.height, 0
+        words: list[int] = []
+        steps, done, bits = [], -raster.height, 0
         for number in sorted(numbers | {field.interval_lines}):
             # Only whole lines of plain or of vertical sync can be repeated.
             while done < number and bits not in (0, separate_sync.VERTICAL):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from helpers.serving import run_main
 from rasterbench.bench.monitor import Monitor, SlotMask
 from rasterbench.bench.runs.rig import Rig
 from rasterbench.cli import app
