@@ -18,7 +18,6 @@ _BUSY_WAIT_MS = const(10)
 # Only the switches need this. A virtual Pico stops its clock during so long a wait.
 _IDLE_WAIT_MS = const(20)
 _TRIES_TO_STOP = const(100)
-_PANEL = "picture.caption menu.panel"
 
 
 class App:
@@ -67,10 +66,8 @@ class App:
 
     def _work_panel(self) -> None:
         change = self._switches.take()
-        if change:
-            lazy.start(lazy.MENU)
         if change or self._panel:
-            self._panel = self._panel or lazy.load_each(_PANEL, lazy.MENU).Panel(self._instrument)
+            self._panel = self._panel or lazy.load_each("menu.panel", lazy.MENU).Panel(self._instrument)
             while change:
                 self._panel.take(change[0], change[1], change[2])
                 change = self._switches.take()

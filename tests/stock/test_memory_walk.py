@@ -1,5 +1,7 @@
 """The firmware keeps clear of the ends of its heap and its stack, and is quick, on every stock image."""
 
+import functools
+import math
 import random
 
 import pytest
@@ -12,7 +14,7 @@ from helpers.outside import each_image, stock_image
 from helpers.walk_pictures import Bands, Photograph
 from helpers.walk_steps import TRIM, Steps
 from helpers.walker import Walker
-from rasterbench.pictures.upload import screen_of, upload_lines
+from rasterbench.pictures.upload import screen_of, upload, upload_lines
 
 pytestmark = pytest.mark.sweep
 MICROPYTHON, CIRCUITPYTHON, PICO_W = "MICROPYTHON_UF2", "CIRCUITPYTHON_UF2", "PICO_W_UF2"
@@ -62,6 +64,44 @@ def test_bands_twice_on_the_rgb_board_with_a_pico_w(image, output):
 @pytest.mark.parametrize("image", each_image(CIRCUITPYTHON))
 def test_bands_twice_with_a_trim_and_erase_on_circuitpython(image):
     show_bands(image, f"dac.trim={TRIM} erase=16", 2)
+
+
+# Each of these keeps code or a table in the heap, and pal-60 has the longest rows.
+HEAVIEST = f"standard=pal-60 dac.trim={TRIM} chroma=six-phase erase=16 guns=blue-only"
+HEAVY_JOBS = [
+    "select next select back back select select",  # The stored picture, with a banner.
+    "select next select next next next select back back select back",  # The monoscope, and its neighbour.
+    "select next select back back back select select next next",  # The moving patterns.
+    "select back back select select",  # Save.
+    "select next next select next select select",  # Another standard.
+    "select back back back back select select",  # Lock status.
+    "select select next next next next",  # The tour.
+    f"SET {HEAVIEST} pattern=strokes; next next",  # A banner over 256 colours.
+    "SET pattern=window window.colour=20,50,70 chroma=exact; next back",
+    f"SET {HEAVIEST} jitter.k=12345; SAVE; HELP jitter.k; PROBE PULSES ms=20; PROBE PINS",
+    "select back back back back back select",  # Trim levels.
+]
+
+
+@pytest.mark.parametrize("image", each_image(MICROPYTHON, CIRCUITPYTHON, PICO_W))
+def test_each_large_job_has_room_with_every_heavy_setting_on(image):
+    walker = Walker(image)
+    for line in (f"SET {HEAVIEST}", "SAVE", "LOG ON"):
+        walker.request(line)
+
+    def work(job):
+        walker.allow_restarts(math.inf)
+        if job is HEAVY_JOBS[0]:
+            upload(walker.request, Bands())
+        walker.request("SET pattern=smpte")
+        for part in job.split("; "):
+            for switch in part.split() if part.islower() else ():
+                walker.press(switch)
+            if not part.islower():
+                walker.request(part)
+
+    for job in HEAVY_JOBS:
+        judge(walker.take(job, functools.partial(work, job)))
 
 
 @pytest.mark.parametrize("image", each_image(MICROPYTHON))

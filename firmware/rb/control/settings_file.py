@@ -8,9 +8,9 @@ import binascii
 
 from micropython import const
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 from rb.control import settings, status
-from rb.hw.port import read_settings, saving
+from rb.hw.port import read_settings
 from rb.modes.instrument import why_no_lock
 from rb.values import Refused, at_most, parse_pairs
 
@@ -81,6 +81,8 @@ def save(values: "Settings", force: bool) -> str:
     state, saved = read()
     source = "source=" + saved.pop("source")
     del saved  # Its values lie all over the heap, which would leave no room for the file.
+    lazy.forget()
+    saving = lazy.load("rb.hw.port.saving")
     if state in _AT_RISK and not force:
         raise Refused(
             "the saved file %s: SAVE FORCE (rasterbench save --force) replaces it%s"

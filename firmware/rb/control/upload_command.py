@@ -5,6 +5,7 @@ from micropython import const
 
 from rb import TYPE_CHECKING, lazy
 from rb.hw.port import pictures
+from rb.picture.patterns import PATH
 from rb.values import Choice, Integer, Refused
 
 if TYPE_CHECKING:
@@ -112,15 +113,15 @@ def _store(session: "Session", offset: int, digits: "str | memoryview") -> None:
 
 
 def _keep(session: "Session") -> None:
-    upload, picture_file = session.upload, lazy.load("rb.picture.picture_file")
+    upload = session.upload
     if upload["offset"] != upload["length"]:
         raise Refused("only %d of %d bytes have come" % (upload["offset"], upload["length"]))
     upload["file"].close()
-    why = picture_file.fault(_PARTIAL_PATH)
+    why = lazy.load("rb.picture.picture_file").fault(_PARTIAL_PATH)
     if why:
         _give_up(session)
         raise Refused("the picture was not kept, as %s: upload it again" % why)
-    pictures.rename(_PARTIAL_PATH, picture_file.PATH)
+    pictures.rename(_PARTIAL_PATH, PATH)
     session.upload, settings = {}, dict(session.instrument.settings)
     settings.update({"source": "internal", "pattern": "uploaded"})
     session.instrument.want(settings, redraw=True)

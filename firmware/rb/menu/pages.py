@@ -1,22 +1,17 @@
 """The pages of the on-screen menu. All that they remember is in the screen, so this code can come and go."""
 
-from micropython import const
-
 from rb import TYPE_CHECKING, lazy
 from rb.control import settings
 from rb.control.status import status
+from rb.menu.screen import BACK
 from rb.modes.instrument import why_no_lock
 from rb.picture import patterns
-from rb.picture.caption import Caption, wrapped
-from rb.values import Refused, find
+from rb.values import find
 
 if TYPE_CHECKING:
     from typing import Any
 
     from rb.menu.screen import Item, Screen
-
-_ITEMS_SHOWN = const(7)
-_CONFIRM_MS = const(10_000)
 
 _PROBE_RUNS = (("Grey scale", 0), ("Colours 75%", 75), ("Colours 100%", 100))
 # A label, a key, and its values unless the setting lists them.
@@ -41,7 +36,6 @@ _ALSO = {
     "window.size": _WHITE_WINDOW,
     "window.level": _WHITE_WINDOW,
 }
-_BACK = ("Back", "main", None)
 
 
 def open_menu(screen: "Screen") -> None:
@@ -51,27 +45,6 @@ def open_menu(screen: "Screen") -> None:
         screen.lock = status(screen.instrument) if screen.wanted["source"] == "external" else ""
         screen.main_cursor = 0
         _main(screen)
-
-
-def press(screen: "Screen", step: int) -> None:
-    """0 selects."""
-    if step:
-        _open(screen, screen.heading, screen.items, (screen.cursor + step) % len(screen.items))
-        return
-    if screen.items[-1][0] == "Close":
-        screen.main_cursor = screen.cursor
-    _, verb, argument = screen.items[screen.cursor]
-    try:
-        if verb in ("probe", "adjust", "show_pattern"):
-            getattr(lazy.load("rb.menu.tours"), verb)(screen, argument)
-        else:
-            _select(screen, verb, argument)
-    except Refused as refusal:
-        tell(screen, wrapped(str(refusal)))
-
-
-def tell(screen: "Screen", lines: list[str]) -> None:
-    _open(screen, lines, [_BACK])
 
 
 def time_out(screen: "Screen") -> None:
@@ -86,42 +59,33 @@ def try_next_output(screen: "Screen") -> None:
     _choose(screen, "output", outputs[(outputs.index(screen.wanted["output"]) + 1) % len(outputs)], "save")
 
 
-def _select(screen: "Screen", verb: str, argument: "Any") -> None:
+def select(screen: "Screen", verb: str, argument: "Any") -> None:
     if verb == "main":
         _main(screen)
     elif verb == "undo":
         time_out(screen)
     elif verb == "groups":
-        _open(screen, ["Patterns"], [(group[0], "group", group) for group in patterns.GROUPS] + [_BACK])
+        screen.open(["Patterns"], [(group[0], "group", group) for group in patterns.GROUPS] + [BACK])
     elif verb == "group":
-        can_show = lazy.load("rb.menu.tours").can_show
-        items = [(name, "show_pattern", name) for name in argument[1] if can_show(screen, name)]
-        _open(screen, [argument[0]], items + [("Back", "groups", None)])
+        items = [(name, "show_pattern", name) for name in argument[1] if screen.can_show(name)]
+        screen.open([argument[0]], items + [("Back", "groups", None)])
     elif verb == "values":
         label, key, listed = argument
         values, now = _values(key, listed), _now(screen, key)
         items = [(value, "choose", key) for value in values]
-        _open(screen, [label], items + [_BACK], values.index(now) if now in values else 0)
+        screen.open([label], items + [BACK], values.index(now) if now in values else 0)
     elif verb == "choose":
         _choose(screen, argument, screen.items[screen.cursor][0], "main")
     elif verb == "probes":
-        _open(screen, ["Probe windows"], [(run[0], "probe", run) for run in _PROBE_RUNS] + [_BACK])
+        screen.open(["Probe windows"], [(run[0], "probe", run) for run in _PROBE_RUNS] + [BACK])
     elif verb == "lock":
-        tell(screen, lazy.load("rb.menu.actions").lock_lines(screen.lock or status(screen.instrument)))
+        lines = lazy.load("rb.menu.actions").lock_lines(screen.lock or status(screen.instrument))
+        screen.open(lines, [BACK])
     else:
         # These need the room that the menu's own code takes.
-        screen.unconfirmed, screen.action = None, verb
+        screen.unconfirmed, screen.action, screen.items = None, verb, []
         if verb != "save":
             screen.say(None)
-
-
-def _open(screen: "Screen", heading: list[str], items: "list[Item]", cursor: int = 0) -> None:
-    first = max(min(cursor - _ITEMS_SHOWN // 2, len(items) - _ITEMS_SHOWN), 0)
-    lines = heading + [" " + item[0] for item in items[first : first + _ITEMS_SHOWN]]
-    if len(items) > _ITEMS_SHOWN:
-        lines[0] = "%-16s%2d of %d" % (lines[0], cursor + 1, len(items))
-    screen.say(Caption(lines, len(heading) + cursor - first), _CONFIRM_MS if screen.unconfirmed else 0)
-    screen.heading, screen.items, screen.cursor = heading, items, cursor
 
 
 def _main(screen: "Screen") -> None:
@@ -133,7 +97,7 @@ def _main(screen: "Screen") -> None:
             items.append(("Probe windows", "probes", None))
     items += [("Trim levels", "trim", None), ("Lock status", "lock", None), ("Expose", "expose", None)]
     items += [("Save", "save", None), ("Close", "", None)]
-    _open(screen, ["rasterbench"], items, screen.main_cursor)
+    screen.open(["rasterbench"], items, screen.main_cursor)
 
 
 def _now(screen: "Screen", key: str) -> str:
@@ -150,6 +114,6 @@ def _choose(screen: "Screen", key: str, value: str, keep: str) -> None:
         screen.change("%s=%s %s" % (key, value, _ALSO.get(key, "")))
         if key in ("standard", "scan", "output"):
             screen.unconfirmed = screen.unconfirmed or before
-            _open(screen, [value, "goes back in 10 s"], [("Keep it", keep, None), ("Go back", "undo", None)])
+            screen.open([value, "goes back in 10 s"], [("Keep it", keep, None), ("Go back", "undo", None)])
             return
     _main(screen)

@@ -5,16 +5,25 @@ from micropython import const
 from rb import TYPE_CHECKING, lazy
 from rb.hw import pio
 from rb.hw.port import ticks_diff, ticks_ms
-from rb.menu.screen import Screen
+from rb.menu.screen import BACK, Screen
+from rb.picture.caption import wrapped
+from rb.values import Refused
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from rb.modes.instrument import Instrument
 
 _NEXT = const(0)
 _SELECT = const(2)
 _LONG_MS = const(700)
 _RECOVER_MS = const(5000)
-_PAGES = "menu.pages"
+
+
+def _load(name: str) -> "Any":
+    """As a job of its own, since the heap may not hold two of these, or one beside the lettering."""
+    lazy.start(name)
+    return lazy.load("rb.menu." + name)
 
 
 class Panel:
@@ -47,14 +56,24 @@ class Panel:
             self._next_down_ms = None
         elif not is_press:
             pass
+        elif screen.items and switch != _SELECT:
+            screen.open(screen.heading, screen.items, (screen.cursor + step) % len(screen.items))
         elif screen.items:
-            lazy.load_each(_PAGES).press(screen, 0 if switch == _SELECT else step)
+            screen.main_cursor = screen.cursor if screen.items[-1][0] == "Close" else screen.main_cursor
+            _, verb, argument = screen.items[screen.cursor]
+            try:
+                if verb in ("probe", "adjust", "show_pattern"):
+                    getattr(_load("tours"), verb)(screen, argument)
+                else:
+                    _load("pages").select(screen, verb, argument)
+            except Refused as refusal:
+                screen.open(wrapped(str(refusal)), [BACK])
         elif switch == _SELECT:
-            lazy.load_each(_PAGES).open_menu(screen)
+            _load("pages").open_menu(screen)
         elif screen.tour:
-            lazy.load("rb.menu.tours").take_tour(screen, screen.tour, max(screen.step + step, 0))
+            _load("tours").take_tour(screen, screen.tour, max(screen.step + step, 0))
         else:
-            lazy.load("rb.menu.tours").step_pattern(screen, step)
+            _load("tours").step_pattern(screen, step)
 
     def poll(self) -> bool:
         """Asks for what the presses and the time call for. Returns whether it needs another look soon."""
@@ -69,19 +88,17 @@ class Panel:
         if self._next_held_ms is not None and ticks_diff(now_ms, self._next_held_ms) >= _RECOVER_MS:
             self._next_held_ms = now_ms
             if not pio.is_exposing():
-                lazy.load_each(_PAGES).try_next_output(screen)
+                _load("pages").try_next_output(screen)
         if screen.caption is self._asked[1]:
             if screen.action:
                 action, screen.action = screen.action, ""
-                lazy.start(action)
-                lines = getattr(lazy.load("rb.menu.actions"), action)(screen)
+                lines = getattr(_load("actions"), action)(screen)
                 if lines:
-                    lazy.start(lazy.MENU)
-                    lazy.load_each(_PAGES).tell(screen, lines)
+                    screen.open(lines, [BACK])
             elif screen.caption and 0 < screen.lasts_ms <= ticks_diff(now_ms, self._shown_ms):
                 screen.caption = None
                 if screen.items:
-                    lazy.load_each(_PAGES).time_out(screen)
+                    _load("pages").time_out(screen)
         is_new = screen.wanted is not self._asked[0] or screen.caption is not self._asked[1]
         if is_new and not pio.is_exposing():
             self._instrument.want(screen.wanted, screen.caption)

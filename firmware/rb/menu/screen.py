@@ -1,19 +1,27 @@
 """What the presses so far ask for: settings, a caption and a tour. They are shown as one change."""
 
-from rb import TYPE_CHECKING
+import binascii
+
+from rb import TYPE_CHECKING, lazy
 from rb.control import settings
+from rb.picture.caption import Caption
+from rb.picture.patterns import PATH
+from rb.values import Refused
 
 if TYPE_CHECKING:
     from typing import Any
 
     from rb.modes.instrument import Instrument
-    from rb.picture.caption import Caption
     from rb.values import Settings
 
     # A title, for each step its settings, caption and the caption's place, and the settings to leave behind.
     Tour = tuple[str, list[tuple[str, str, tuple[int, int]]], str]
     # A label, and what selecting it does: a verb of `rb.menu.pages`, and its argument.
     Item = tuple[str, str, Any]
+
+BACK = ("Back", "main", None)
+_ITEMS_SHOWN, _CONFIRM_MS = 7, 10_000
+_WHOLE_CRC = b"\x21\x44\xdf\x1c"  # Of any file that ends with its own.
 
 
 class Screen:
@@ -35,7 +43,27 @@ class Screen:
     def change(self, pairs: str) -> None:
         self.wanted = settings.changed(self.wanted, pairs.split())
 
-    def say(self, caption: "Caption | None", for_ms: int = 0) -> None:
+    def can_show(self, name: str) -> bool:
+        try:
+            if name == "uploaded":  # Its reader would not fit beside the menu.
+                with lazy.load("rb.hw.port.pictures").read(PATH) as file:
+                    crc, data = 0, file.read(256)
+                    while data:
+                        crc, data = binascii.crc32(data, crc), file.read(256)
+                return crc.to_bytes(4, "big") == _WHOLE_CRC
+            return bool(settings.changed(self.wanted, ["source=internal", "pattern=" + name]))
+        except (Refused, OSError):
+            return False
+
+    def open(self, heading: list[str], items: "list[Item]", cursor: int = 0) -> None:
+        first = max(min(cursor - _ITEMS_SHOWN // 2, len(items) - _ITEMS_SHOWN), 0)
+        lines = heading + [" " + item[0] for item in items[first : first + _ITEMS_SHOWN]]
+        if len(items) > _ITEMS_SHOWN:
+            lines[0] = "%-16s%2d of %d" % (lines[0], cursor + 1, len(items))
+        self.say(Caption(lines, len(heading) + cursor - first), _CONFIRM_MS if self.unconfirmed else 0)
+        self.heading, self.items, self.cursor = heading, items, cursor
+
+    def say(self, caption: Caption | None, for_ms: int = 0) -> None:
         """This closes the menu."""
         self.caption, self.lasts_ms, self.items = caption, for_ms, []
 

@@ -3,10 +3,8 @@
 from micropython import const
 
 from rb import TYPE_CHECKING
-from rb.control import settings
 from rb.picture import patterns
 from rb.picture.caption import BOTTOM, MIDDLE, RIGHT, TOP, Caption
-from rb.values import Refused
 
 if TYPE_CHECKING:
     from rb.menu.screen import Screen, Tour
@@ -56,14 +54,6 @@ def probe(screen: "Screen", run: tuple[str, int]) -> None:
     take_tour(screen, (title, steps, after + " window.colour=100,100,100"))
 
 
-def can_show(screen: "Screen", name: str) -> bool:
-    try:
-        settings.changed(screen.wanted, ["source=internal", "pattern=" + name])
-    except Refused:
-        return False
-    return patterns.can_show(name)
-
-
 def show_pattern(screen: "Screen", name: str) -> None:
     screen.change("source=internal pattern=" + name)
     screen.say(Caption([name]), _NAME_MS)
@@ -72,7 +62,7 @@ def show_pattern(screen: "Screen", name: str) -> None:
 def step_pattern(screen: "Screen", step: int) -> None:
     names = patterns.NAMES
     at = names.index(screen.wanted["pattern"]) + step * (screen.wanted["source"] == "internal")
-    while not can_show(screen, names[at % len(names)]):
+    while not screen.can_show(names[at % len(names)]):
         at += step
     show_pattern(screen, names[at % len(names)])
 

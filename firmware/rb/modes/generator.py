@@ -1,6 +1,7 @@
 """The mode `source=internal`: a pattern, and the sync that goes with it."""
 
 from rb import TYPE_CHECKING, lazy
+from rb.colour import BLACK
 from rb.hw import script
 from rb.modes.internal import Internal
 from rb.outputs.segments import sequence_fields
@@ -40,9 +41,10 @@ class Mode(Internal):
         lazy.forget()
         self._plan_fields()
         lazy.load("rb.modes.sync_loop").write_plain_lines(self._plain_lines, self.raster)
-        lazy.load_each("parts hw.port.programs hw.engine").start(
-            self.raster, self._output.samples(), self._syncs
-        )
+        engine, samples = lazy.load("rb.hw.engine"), self._output.samples()
+        lazy.forget()  # Only `engine` keeps what it needs. The planning's code goes.
+        lazy.load_each("parts hw.port.programs")
+        engine.start(self.raster, samples, self._syncs)
 
     def apply(self, settings: "Settings", differ: set[str]) -> None:
         self.settings = settings
@@ -87,8 +89,10 @@ class Mode(Internal):
             self.raster, output, frame, self._shown_rows, self._evict, settings, len(picture.lists)
         )
         output.begin(canvas, picture.palettes)
-        name = settings["pattern"]
-        if name in output.signals:
+        name, caption = settings["pattern"], settings["caption"]
+        if caption and caption.is_page:
+            canvas.flat(0, canvas.height, BLACK)
+        elif name in output.signals:
             getattr(lazy.load(output.signals[name]), name.replace("-", "_"))(canvas, output)
         else:
             patterns.painter(name)(canvas)
@@ -97,8 +101,13 @@ class Mode(Internal):
         if canvas.wheels:
             output.follows_phase = False  # A wheel repaints only the first palette.
             then = lazy.load("rb.outputs.wheels").build(canvas, self._frame, picture.palettes, then)
-        caption, rows = settings["caption"], canvas.line_rows[:]
-        self._uncovered = rows if caption and caption.draw(canvas) else None
+        self._uncovered = None
+        if caption and not caption.is_page:
+            canvas.wheels = []  # They would keep the pattern's code in the heap, beside the lettering's.
+            lazy.forget()
+            self._uncovered = canvas.line_rows[:]
+        if caption and not lazy.load("rb.picture.lettering").draw(canvas, caption):
+            self._uncovered = None
         picture.list_lines(canvas.line_rows, self._frame.address, canvas.stride)
         self._play(picture, then)
         self._shown_rows = canvas.taken

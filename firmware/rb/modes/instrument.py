@@ -78,7 +78,7 @@ class Instrument:
         """Returns once what is wanted is on the screen."""
         if not self.is_due:
             return
-        # A page of the menu is part of the job that asked for it, whose code the next press needs.
+        # The next press is likely to need the lettering again.
         is_page = self.caption and self.caption.is_page
         lazy.start(lazy.MENU if is_page else "show")
         old, new = self.shown, dict(self.settings)

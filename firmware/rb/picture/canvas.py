@@ -40,6 +40,7 @@ if TYPE_CHECKING:
 
 
 PENS = const(256)
+_KEYS_A_LIST = const(64)
 # Gives a row's pixels a pen, from `left` to just before `right`. Nothing checks the bounds.
 paint = fill
 
@@ -57,7 +58,7 @@ def _show_row(line_rows: ptr16, top: int, bottom: int, row: int) -> int:
 
 
 def row_numbers(count: int = 0) -> "array[int]":
-    return array("H", bytes(2 * count))
+    return array("H", range(count))  # Zeros would take a second object as large.
 
 
 class Canvas:
@@ -86,8 +87,9 @@ class Canvas:
         self.taken = bytearray(self.most_rows)
         self._busy = (shown_rows or self.taken)[: self.most_rows]
         self._evict = evict
-        # For each pen, the key of its colour, or -1 if no colour shares it. One more ends a search.
-        self._keys, self._pens = [-1] * (PENS + 1), 0
+        # For each pen, the key of its colour, or -1 if no colour shares it. Short lists fit any heap.
+        self._keys: list[list[int]] = [[] for _ in range(PENS // _KEYS_A_LIST)]
+        self._pens = 0
 
     def seen(self, colour: "Colour") -> "Colour":
         """What `guns` leaves of it. A caption is not affected, so the menu shows whichever gun is dead."""
@@ -99,11 +101,11 @@ class Canvas:
             return blue, 0, 0
         return rgb(red * ("red" in guns), green * ("green" in guns), blue * ("blue" in guns))
 
-    def new_pen(self) -> int:
-        """One that no colour shares, and that has none yet."""
+    def new_pen(self, key: int = -1) -> int:
+        """One that has no colour yet."""
         if self._pens == PENS:
             raise ValueError("a picture has at most 256 colours")
-        self._keys[self._pens] = -1
+        self._keys[self._pens // _KEYS_A_LIST].append(key)
         self._pens += 1
         return self._pens - 1
 
@@ -117,12 +119,11 @@ class Canvas:
         """For that very colour, whatever `guns` and the output would make of it."""
         # A small integer takes no heap. Its steps are 0.16 % of white.
         key = (colour[0] >> 4 & 1023) << 20 | (colour[1] >> 4 & 1023) << 10 | colour[2] >> 4 & 1023
-        self._keys[self._pens] = key
-        pen = self._keys.index(key)
-        if pen == self._pens:
-            self._keys[self.new_pen()] = key
-            self.inks.store(pen, colour)
-        return pen
+        for first in range(0, self._pens, _KEYS_A_LIST):
+            if key in self._keys[first // _KEYS_A_LIST]:
+                return first + self._keys[first // _KEYS_A_LIST].index(key)
+        self.inks.store(self.new_pen(key), colour)
+        return self._pens - 1
 
     def pen(self, colour: "Colour") -> int:
         return self.true_pen(self.inks.nearest(self.seen(colour)))

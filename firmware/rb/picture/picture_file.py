@@ -10,6 +10,7 @@ from micropython import const
 from rb import TYPE_CHECKING
 from rb.colour import FULL, rgb
 from rb.hw.port import pictures
+from rb.picture.patterns import PATH
 from rb.values import Refused
 
 if TYPE_CHECKING:
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
 
     from rb.colour import Colour
     from rb.picture.canvas import Canvas
-
-PATH = "/picture.rbp"
 
 _MAGIC = b"RBPC"
 _VERSION = const(2)
@@ -111,12 +110,12 @@ class _Reader:
         self._crc = binascii.crc32(data, self._crc)
         return data
 
-    def next_row(self, unpacks: bool = True) -> bytearray:
+    def next_row(self) -> bytearray:
         low, high = self._take(2)
         length = high << 8 | low
         runs = self._runs[:length]
         is_whole = self._file.readinto(runs) == length  # type: ignore[attr-defined]
-        if not is_whole or (unpacks and not _unpack(self._row, self.width, runs, length, self.colours)):
+        if not is_whole or not _unpack(self._row, self.width, runs, length, self.colours):
             raise Refused("a row is damaged")
         self._crc = binascii.crc32(runs, self._crc)
         return self._row
@@ -129,13 +128,13 @@ class _Reader:
             raise Refused("it goes on after its checksum")
 
 
-def fault(path: str = PATH, unpacks: bool = True) -> str:
-    """Why the file cannot be shown, or nothing if it can. It is quicker to trust the rows' checksum."""
+def fault(path: str = PATH) -> str:
+    """Why the file cannot be shown, or nothing if it can."""
     try:
         with pictures.read(path) as file:
             reader = _Reader(file)
             for _ in range(reader.rows):
-                reader.next_row(unpacks)
+                reader.next_row()
             reader.finish()
     except Refused as refusal:
         return str(refusal)

@@ -23,6 +23,7 @@ GROUPS = (
     ("stored", ("uploaded",)),
 )
 NAMES = tuple(name for _, names in GROUPS for name in names)
+PATH = "/picture.rbp"  # Of `uploaded`.
 
 
 def painter(name: str) -> "Callable[[Canvas], None]":
@@ -31,7 +32,3 @@ def painter(name: str) -> "Callable[[Canvas], None]":
         return lazy.load("rb.picture.picture_file").draw  # type: ignore[no-any-return]
     group = next(group for group, names in GROUPS if name in names)
     return getattr(lazy.load("rb.picture.patterns." + group), name.replace("-", "_"))  # type: ignore[no-any-return]
-
-
-def can_show(name: str) -> bool:
-    return name != "uploaded" or not lazy.load("rb.picture.picture_file").fault(unpacks=False)
