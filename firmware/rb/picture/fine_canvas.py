@@ -17,7 +17,7 @@ class FineCanvas(Canvas):
         return found
 
     def over(self, under: int, pen: int, mask: int) -> int:
-        key, ones = self._keys[under], 0x010101 >> 8 * (3 - self.subpixels)
+        key, ones = self._key(under), 0x010101 >> 8 * (3 - self.subpixels)
         return self._blend((-2 - key if key < -1 else under * ones) & ~mask | pen * ones & mask)
 
     def pixels(self, pens: bytes) -> bytes:
@@ -29,10 +29,7 @@ class FineCanvas(Canvas):
         if parts >> 8 == parts & (1 << 8 * self.subpixels - 8) - 1:
             return parts & 255
         # A blend's key is below those of the other pens.
-        self._keys[self._pens] = key = -2 - parts
-        pen = self._keys.index(key)
+        pen = self._find(-2 - parts)
         if pen == self._pens:
-            self.new_pen()
-            self._keys[pen] = key
-            self.inks.blend(pen, parts)
+            self.inks.blend(self.new_pen(-2 - parts), parts)
         return pen

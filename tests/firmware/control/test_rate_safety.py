@@ -37,7 +37,7 @@ def test_the_menu_shows_the_rate_first_and_does_not_apply_it_by_default():
     spy = (
         "rb/menu/screen.py",
         '"""This closes the menu."""',
-        "self.instrument.fault = '|'.join(caption._lines).replace(' ', '_')",
+        "self.instrument.fault = '|'.join(caption.lines).replace(' ', '_')",
     )
     with edited(spy) as pico:
         pico.request("SET output=rgb pattern=black")
