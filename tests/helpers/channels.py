@@ -7,10 +7,10 @@ from rasterbench.board import load_board
 
 BOARD = load_board()
 # SMPTE 170M and BT.1700: the first active line after the trigger, how many follow, where the picture starts,
-# a pixel (half a subcarrier cycle), and the pixels of a line.
+# a subpixel (a quarter of a subcarrier cycle), and the subpixels of a line.
 RASTERS = {
-    "ntsc": (16, 242, 9.4e-6, 44 / 315e6, 377),
-    "pal": (23, 286, 10.53e-6, 0.5 / 4_433_618.75, 461),
+    "ntsc": (16, 242, 9.36e-6, 22 / 315e6, 754),
+    "pal": (23, 286, 10.49e-6, 64e-6 / 1135, 924),
 }
 
 
@@ -40,16 +40,18 @@ def line_starts_s(trace, standard="ntsc"):
     return starts_s[at : at + count]
 
 
-def picture(trace, standard="ntsc"):
-    """Lines by pixels by channels, in volts above the back porch."""
-    *_, start_s, pixel_s, width = RASTERS[standard]
+def subpixels(trace, standard="ntsc"):
+    """Lines by subpixels by channels, in volts above the back porch."""
+    *_, start_s, subpixel_s, width = RASTERS[standard]
     starts_s = line_starts_s(trace, standard)[:, None]
-    if standard == "pal":
-        # Pixels keep to the subcarrier, whose 25 Hz offset gains one a field on sync.
-        start_s -= pixel_s * np.linspace(0, 1, len(starts_s))[:, None]
-    return volts_at(trace, starts_s + start_s + (np.arange(width) + 0.5) * pixel_s) - volts_at(
-        trace, starts_s + 7e-6
-    )
+    middles_s = start_s + (np.arange(width) + 0.5) * subpixel_s
+    return volts_at(trace, starts_s + middles_s) - volts_at(trace, starts_s + 7e-6)
+
+
+def picture(trace, standard="ntsc"):
+    """The same by pixels, each the mean of its two subpixels."""
+    fine = subpixels(trace, standard)
+    return (fine[:, ::2] + fine[:, 1::2]) / 2
 
 
 def bars(line, count):

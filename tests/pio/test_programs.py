@@ -61,7 +61,7 @@ def test_sync_word_lasts_its_count_and_7_ticks_and_1_for_each_cue(picture, trigg
 def test_trigger_rises_9_ticks_after_its_preset_and_stays_2_more_than_its_count():
     block = Block()
     block.load("sync", SYNC_PINS, [sync_word(0, 20), sync_word(1, 0, trigger=1)])
-    block.load("trigger", 1 << 29 | 13 << 10, [50 << 16 | 300])
+    block.load("trigger", 1 << 29 | 13 << 10, [300, 50])
     edges = block.edges()
     assert list(edges[13] - edges[8][0]) == [309, 309 + 52]
 

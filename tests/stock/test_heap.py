@@ -11,7 +11,7 @@ pytestmark = pytest.mark.sweep
 HEAP_END = 0x2004_0000  # Of the striped SRAM banks.
 LINE_VECTOR = 0x2000_0000 + 4 * (16 + 7)  # The table is at the start of SRAM.
 DMA_READ_ADDRESSES = range(0x5000_0000, 0x5000_0000 + 6 * 0x40, 0x40)
-POOL_BYTES = 128_512
+POOL_BYTES = 128_656
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from rb.hw.port import HEAP_BYTES, addressof, fill, mem32, store_word
 # The sizes that `rb.modes.layout` can use in full: for 110 rows of NTSC; for 242, with the last picture's
 # tables kept while the next is drawn; and for both fields of PAL.
 _SMALLEST = const(70_000)
-_FULL = const(128_512)
+_FULL = const(128_656)
 _LARGEST = const(316_000)
 _MOST_SLACK_BYTES = const(32_000)
 

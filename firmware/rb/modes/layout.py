@@ -46,11 +46,8 @@ def plan(raster: "Raster", is_interlaced: bool) -> tuple[int, int, int]:
     """How many rows there are, how many pictures have tables, and how many fields have a list of lines."""
     if is_interlaced and _rows(raster, 2, 2) >= 2 * raster.height:
         return _rows(raster, 2, 2), 2, 2
-    pictures = (
-        2
-        if _rows(raster, 2, 1) >= min(_WANTED_ROW_BYTES // row_bytes(raster), raster.height, _WANTED_ROWS)
-        else 1
-    )
+    wanted_rows = min(_WANTED_ROW_BYTES // row_bytes(raster), raster.height, _WANTED_ROWS)
+    pictures = 2 if _rows(raster, 2, 1) >= wanted_rows else 1
     return _rows(raster, pictures, 1), pictures, 1
 
 

@@ -144,7 +144,8 @@ class Canvas:
         return self._pens
 
     def _key(self, pen: int) -> int:
-        return self._keys[pen // _KEYS_A_LIST][pen % _KEYS_A_LIST]
+        """A new row may hold any number."""
+        return self._keys[pen // _KEYS_A_LIST][pen % _KEYS_A_LIST] if pen < self._pens else -1
 
     def pen(self, colour: "Colour") -> int:
         return self.true_pen(self.inks.nearest(self.seen(colour)))
@@ -220,7 +221,7 @@ class Canvas:
         for share, colour in bars:
             passed += share
             right = (self.across * passed + total // 2) // total
-            self.fill(row, left, right, colour)
+            self.fill(row, left, right + -right % self.subpixels, colour)  # The next bar makes the edge.
             left = right
 
     def wheel(self, places: int, copies: "Callable[[int], list[Copy]]", geared: bool = False) -> None:

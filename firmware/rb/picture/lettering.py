@@ -19,7 +19,7 @@ _LETTER_DOTS = const(6)
 _GLYPH_ROWS = const(7)
 _LINE_DOTS = const(10)
 _PAD_DOTS = const(2)
-_DOTS_ACROSS = const(COLUMNS * _LETTER_DOTS + 2 * _PAD_DOTS)
+_DOTS_ACROSS = COLUMNS * _LETTER_DOTS + 2 * _PAD_DOTS
 
 
 @micropython.viper

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import resample_poly
 
 from helpers.bench import captured
 from helpers.locking import source
@@ -40,8 +41,9 @@ def test_the_signal_is_the_plain_picos(model, settings):
         assert rig.pico.request("*IDN?").split(",")[:2] == ["rasterbench", model]
         assert (rig.stalls, "fault" in rig.status()) == (0, False)
     # PAL's divider starts on any clock, so its edges may move by one.
+    a_clock_v = np.abs(np.diff(resample_poly(capture.volts, 4, 1))).max() * 4 * capture.rate_hz / 143.4e6
     assert np.abs(capture.volts - captured(2, **settings).volts).max() < (
-        0.1 if "standard" in settings else 1e-4
+        a_clock_v if "standard" in settings else 1e-4
     )
     assert len(capture.wires["voffset"].edges_s) > 1000
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from helpers.bench import captured
-from helpers.channels import BOARD, bars, line_starts_s, picture, record, volts_at
+from helpers.channels import BOARD, bars, line_starts_s, picture, record, subpixels, volts_at
 from rasterbench import RasterbenchError
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.pico.circuitpython import CircuitPythonPico
@@ -101,10 +101,10 @@ def test_pluge_is_at_2_and_4_percent():
 
 
 def test_multiburst_has_six_packets_around_mid_grey():
-    line = picture(played(output="rgb", pattern="multiburst"))[100, :, 1]
+    line = subpixels(played(output="rgb", pattern="multiburst"))[100, :, 1]
     for place, period in enumerate((16, 8, 6, 4, 3, 2)):
-        left = 47 * (17 + 10 * place) // 10
-        packet = line[left : left + 37 // period * period]
+        left = 2 * (47 * (17 + 10 * place) // 10)
+        packet = line[left : left + 74 // period * period]
         spectrum = np.abs(np.fft.rfft(packet)) / len(packet)
         assert spectrum[0] == pytest.approx(0.35, abs=5e-3)
         assert spectrum[len(packet) // period] * (1 if period == 2 else 2) == pytest.approx(0.2, abs=8e-3)

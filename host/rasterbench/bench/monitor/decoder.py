@@ -101,7 +101,8 @@ def clamped_sweeps(
 ) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
     """For a signal with no subcarrier: times along the sweep, and each sweep's volts above its porch."""
     length, hz, along_s = _sampling(rate_hz, WIDE_BAND * SWEEP_POINTS)
-    band = _low_pass(hz, WIDE_BAND * LUMA_HZ, order=8).astype(np.float32)
+    # A band that ends at the samples' own limit would ring along the whole line.
+    band = _low_pass(hz, min(WIDE_BAND * LUMA_HZ, 0.4 * rate_hz), order=8).astype(np.float32)
     rows = np.empty((len(sweeps.starts_s), len(along_s)), np.float32)
     for lines, spectra in _spectra(volts, rate_hz, sweeps.starts_s, length, hz):
         rows[lines] = fft.irfft(spectra * band, WIDE_BAND * SWEEP_POINTS, norm="forward")[:, : len(along_s)]
