@@ -2,10 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow sweep sweep-circuitpython lint bench boards layouts
+.PHONY: demo panel test test-slow sweep sweep-circuitpython lint bench thumbnails boards layouts
 
 demo: .venv/sim.stamp
 	$(BIN)/rasterbench demo
+
+panel: .venv/sim.stamp .venv/panel.stamp
+	$(BIN)/rasterbench panel --virtual
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto -m 'not slow and not sweep'
@@ -35,6 +38,10 @@ lint: .venv/dev.stamp
 bench: .venv/dev.stamp
 	@set -e; for script in benchmarks/*.py; do echo "== $$script"; $(BIN)/python "$$script"; done
 
+# After a change to a pattern.
+thumbnails: .venv/dev.stamp
+	$(BIN)/python -m rasterbench.panel.thumbnails
+
 # The files to order each circuit board with, in build/boards. Needs KiCad and gerbv.
 boards: .venv/dev.stamp
 	$(BIN)/python hardware/scripts/boards.py
@@ -43,7 +50,7 @@ boards: .venv/dev.stamp
 layouts: .venv/dev.stamp
 	$(BIN)/python hardware/scripts/route.py
 
-.venv/sim.stamp .venv/dev.stamp: .venv/%.stamp: pyproject.toml | $(BIN)/pip
+.venv/sim.stamp .venv/panel.stamp .venv/dev.stamp: .venv/%.stamp: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --editable '.[$*]'
 	touch $@
 

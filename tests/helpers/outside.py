@@ -18,6 +18,7 @@ INSTALL = {
     "mdir": "apt install mtools",
     "node": "apt install nodejs",
     "cvt": "apt install xcvt",
+    "chromium": "apt install chromium",
     "git": "apt install git",
 }
 

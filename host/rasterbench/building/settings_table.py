@@ -20,6 +20,10 @@ class Setting(Protocol):
 SETTINGS: tuple[Setting, ...] = firmware_modules.load("rb.control.settings").SETTINGS
 
 
+def shown_defaults() -> dict[str, str]:
+    return {each.key: each.show(each.default) for each in SETTINGS}
+
+
 def usual(word: str, names: Sequence[str]) -> str:
     """The name that the firmware would take the word for, or else the word in lower case."""
     return firmware_modules.load("rb.spelling").usual(word.lower(), names) or word.lower()

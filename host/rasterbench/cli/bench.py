@@ -7,7 +7,7 @@ import typer
 
 from rasterbench.cli.capture_options import Channel, InputRate, TimeUnit, VoltsPerUnit, open_input
 from rasterbench.cli.completion import complete_assignment
-from rasterbench.cli.pico_options import BoardFile, Uf2, VirtualModel
+from rasterbench.cli.pico_options import BoardFile, Mask, Spot, Uf2, VirtualModel, Zoom
 from rasterbench.cli.settings import parse_assignments
 from rasterbench.extras import require_sim
 
@@ -50,6 +50,9 @@ def simulate(
         ),
     ] = None,
     board: BoardFile = None,
+    zoom: Zoom = None,
+    mask: Mask = None,
+    spot: Spot = None,
 ) -> None:
     """Run the firmware on a virtual Pico, and save what comes out.
 
@@ -76,6 +79,9 @@ def simulate(
         board=board,
         model=model,
         presses=press or (),
+        zoom=zoom,
+        mask=mask,
+        spot=spot,
     )
     note_from_defaults(settings, source="external" if input else "internal")
     print(f"Fields: {summary.fields} ({summary.duration_s * 1e3:.2f} ms). FIFO stalls: {summary.stalls}.")

@@ -37,9 +37,9 @@ def calibrate(
         )
     if virtual and context.obj:
         raise RasterbenchError("--virtual makes a Pico of its own. Give --virtual or --port, not both.")
+    from rasterbench.cli.calibration_view import View
+    from rasterbench.cli.keys import keyboard
     from rasterbench.tasks.calibration import calibrate as run
-    from rasterbench.tasks.calibration_view import View
-    from rasterbench.tasks.keys import keyboard
 
     with ExitStack() as stack:
         port = context.obj
@@ -57,5 +57,4 @@ def calibrate(
     wizard = view.wizard
     if not (wizard and wizard.kept):
         raise RasterbenchError("The calibration was not kept. The old values are back.")
-    print("Kept: jitter.enabled=true", *(f"{key}={value}" for key, value in wizard.tuning.settings.items()))
-    print("Saved on the Pico." if wizard.saved else "Not saved: it lasts until the Pico is unplugged.")
+    print(wizard.outcome)

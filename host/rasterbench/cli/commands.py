@@ -15,10 +15,12 @@ from rasterbench.cli import (
     log,
     measure,
     moire,
+    panel,
     patch,
     patterns,
     profile,
     rasters,
+    screen,
     settings,
     source,
     trim,
@@ -27,6 +29,7 @@ from rasterbench.cli import (
 from rasterbench.cli.parsing import App, ListsSettings, TakesText
 
 app = App()
+app.command("panel")(panel.panel)
 app.command("get", cls=ListsSettings)(settings.get)
 app.command("set", cls=ListsSettings)(settings.set_)
 app.command("patterns")(patterns.patterns)
@@ -50,6 +53,8 @@ app.command("flash")(install.flash)
 app.command("uf2")(install.uf2)
 app.command("bundle")(install.bundle)
 app.command("virtual")(virtual.virtual)
+app.command("screen")(screen.screen)
+app.command("press")(screen.press)
 app.command("simulate")(bench.simulate)
 app.command("measure")(measure.measure)
 app.command("source")(source.source)

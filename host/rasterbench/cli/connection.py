@@ -7,20 +7,15 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from rasterbench.tasks.saving import saved_file_trouble
+
 if TYPE_CHECKING:
     from rasterbench.device import Device
 
-_SAVED_FILE_WARNINGS = {
-    "damaged": "are damaged, so it started with the defaults",
-    "newer": "are from a newer firmware, so it started with the defaults",
-    "partial": "include some that this firmware does not know, so it started without those",
-}
-
 
 def warn_of_saved_file(status: Mapping[str, object]) -> None:
-    if trouble := _SAVED_FILE_WARNINGS.get(str(status.get("saved"))):
-        cure = "`rasterbench save --force` replaces them and keeps a copy."
-        print(f"Warning: the device's saved settings {trouble}. {cure}", file=sys.stderr)
+    if trouble := saved_file_trouble(status):
+        print(f"Warning: {trouble}", file=sys.stderr)
 
 
 @contextmanager

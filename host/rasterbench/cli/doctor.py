@@ -3,7 +3,6 @@
 import typer
 
 from rasterbench.cli.connection import connect
-from rasterbench.errors import RasterbenchError
 
 
 def doctor(context: typer.Context) -> None:
@@ -19,8 +18,5 @@ def doctor(context: typer.Context) -> None:
 
     with connect(context.obj) as device:
         diagnosis = run(device, lambda finding: print(finding, flush=True))
-    if failed := diagnosis.failed:
-        raise RasterbenchError(
-            f"{len(failed)} of {len(diagnosis.findings)} checks failed. Start with this: {failed[0].cause}"
-        )
+    diagnosis.raise_if_failed()
     print("All is well.")

@@ -18,8 +18,4 @@ def expose(
     """
 
     with connect(context.obj) as device:
-        exposure = device.expose(cycles, lead_ms=lead)
-    fraction = f" (1/{1 / exposure.seconds:.2f} s)" if exposure.seconds < 1 else ""
-    print(
-        f"Exposed {exposure.fields} fields. Shutter time to set by hand: {exposure.seconds:.4f} s{fraction}."
-    )
+        print(device.expose(cycles, lead_ms=lead).summary)

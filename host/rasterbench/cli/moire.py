@@ -1,18 +1,12 @@
 """The moiré calculator's command."""
 
-from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
 from rasterbench.errors import RasterbenchError
 from rasterbench.tasks import moire as calculator
-from rasterbench.tasks.moire import Forecast, Mode
-
-_CONNECTIONS = {
-    "timing": "That works over the video cable, unless the set has a countdown chip and so needs vtrig.",
-    "dac": "That does nothing over the video cable: it needs voffset wired into the set, and moire.gain.",
-}
+from rasterbench.tasks.moire_advice import CONNECTIONS, advice, rows
 
 
 def moire(
@@ -61,8 +55,8 @@ def moire(
     from rasterbench.tasks.notes import note_scan
 
     standard, method = usual_value("standard", standard), usual_value("moire.method", method)
-    if method not in _CONNECTIONS:
-        raise RasterbenchError(f"The method is {method!r}. Give one of {', '.join(_CONNECTIONS)}.")
+    if method not in CONNECTIONS:
+        raise RasterbenchError(f"The method is {method!r}. Give one of {', '.join(CONNECTIONS)}.")
     given = (slot_pitch, None if effective_pitch is None else 2 * effective_pitch, dot_pitch)
     pitches = [each for each in given if each is not None]
     if len(pitches) != 1:
@@ -91,43 +85,8 @@ def moire(
         f"effective pitch {found.effective_pitch_mm:.3f} mm, "
         f"line pitch {found.line_pitch_mm:.3f} mm in one field.\n"
     )
-    print(*_table(found, height), *_advice(found, method), sep="\n")
-
-
-def _name(mode: Mode) -> str:
-    return f"({mode.m}, {mode.n})"
-
-
-def _table(found: Forecast, height_mm: float) -> Iterator[str]:
-    if not found.modes:
-        return
-    yield f"{'(m, n)':<8}{'Pitch':>11}{'Contrast':>11}{'Visibility':>12}"
-    for mode in found.modes:
-        pitch = f"{mode.pitch_mm:.2f} mm" if mode.pitch_mm <= height_mm else f"> {height_mm:g} mm"
-        note = "  cancelled by interlace" if found.cancelled_by_interlace(mode) else ""
-        strengths = f"{100 * mode.contrast:>9.4f} %{100 * mode.visibility:>10.4f} %"
-        yield f"{_name(mode):<8}{pitch:>11}{strengths}{note}"
-    yield ""
-
-
-def _advice(found: Forecast, method: str) -> Iterator[str]:
-    if found.modes and found.cancelled_by_interlace(found.modes[0]):
-        yield f"Interlace already cancels the strongest mode, {_name(found.modes[0])}, because its n is odd."
-    if (cure := found.cure) is None:
-        yield (
-            f"No mode on the screen reaches a visibility of {100 * calculator.LEAST_SEEN:g} %, so leave "
-            "moire.harmonic at 0. If you do see fringes, try a smaller --spot or --distance."
-        )
-        return
-    yield (
-        f"The worst on the screen is {_name(cure.mode)}. "
-        f"This cancels it, moving every second field by {cure.shift_pitches:.3g} line:\n"
-    )
-    pairs = " ".join(f"{key}={value}" for key, value in cure.settings.items())
-    yield f"rasterbench set {pairs} moire.method={method}\n"
-    yield _CONNECTIONS[method]
-    if left := found.worst_after(cure):
-        visibility = left.visibility_at(cure.beta)
-        yield f"\nThe worst is then {_name(left)}, with a visibility of {100 * visibility:.2f} %."
-        if visibility >= cure.mode.visibility:
-            yield "That is no better. Change the picture's height by a few per cent instead."
+    table = [
+        f"{name:<8}{pitch:>11}{contrast:>11}{visibility:>12}  {note}".rstrip()
+        for name, pitch, contrast, visibility, note in rows(found, height)
+    ]
+    print(*table, *[""] * bool(table), *advice(found, method), sep="\n")

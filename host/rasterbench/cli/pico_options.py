@@ -1,4 +1,4 @@
-"""Options that choose the board, and the virtual Pico."""
+"""Options that choose the board, the virtual Pico, and the view of its monitor."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,5 +34,16 @@ BoardFile = Annotated[
         metavar="FILE.toml",
         help="The board as built: any values of hardware/board.toml. "
         "The firmware stays built for the nominal one.",
+    ),
+]
+Zoom = Annotated[
+    str | None,
+    typer.Option(metavar="N[@X,Y]", help="Look N times closer: at the middle, or at X,Y from 0,0 to 1,1."),
+]
+Mask = Annotated[float | None, typer.Option(metavar="MM", help="Give the tube a mask of this slot pitch.")]
+Spot = Annotated[
+    float | None,
+    typer.Option(
+        metavar="PITCHES", help="The beam's size, in line pitches. Default: 0.3, or 0.2 with --mask."
     ),
 ]

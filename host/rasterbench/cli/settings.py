@@ -10,6 +10,7 @@ import typer
 from rasterbench.cli.completion import complete_assignment, complete_key
 from rasterbench.cli.connection import connect, print_settings, warn_of_saved_file
 from rasterbench.errors import RasterbenchError
+from rasterbench.tasks.saving import remarks
 
 
 def parse_assignments(words: Iterable[str]) -> dict[str, str]:
@@ -95,10 +96,8 @@ def save(
 
     with Device(context.obj) as device:
         reply = device.save(force=force)
-    if "source" in reply:
-        print(f"Saved with source={reply['source']}: calibration is never saved.", file=sys.stderr)
-    if "kept" in reply:
-        print(f"The old file is now {reply['kept']} on the device.", file=sys.stderr)
+    for remark in remarks(reply):
+        print(remark, file=sys.stderr)
 
 
 def reset(context: typer.Context) -> None:

@@ -1,6 +1,5 @@
 """The command that makes a board's levels true."""
 
-import re
 import sys
 from typing import Annotated
 
@@ -8,14 +7,6 @@ import typer
 
 from rasterbench.cli.connection import connect
 from rasterbench.errors import RasterbenchError
-
-
-def _volts(text: str) -> float:
-    """As people copy it from a multimeter: 1.286, 1,286 V or 1286 mV."""
-    match = re.fullmatch(r"(\d+(?:[.,]\d*)?) *(m?)v?", text.strip().lower())
-    if not match:
-        raise RasterbenchError(f"{text.strip()!a} is not a reading in volts, like 1.286. Nothing was stored.")
-    return float(match[1].replace(",", ".")) / (1000 if match[2] else 1)
 
 
 def trim(
@@ -33,16 +24,16 @@ def trim(
 
     Example: rasterbench trim
     """
-    from rasterbench.tasks.trim import held_white
+    from rasterbench.tasks.trim import held_white, meter_volts
     from rasterbench.tasks.trim import trim as run
 
     if meter and white is not None:
         raise RasterbenchError("--meter asks for the reading that --white gives. Use one of them.")
-    white_volts = None if white is None else _volts(white)
+    white_volts = None if white is None else meter_volts(white)
     with connect(context.obj) as device:
         if meter:
             with held_white(device):
                 print("DC volts at the socket, with the load on: ", end="", file=sys.stderr, flush=True)
-                white_volts = _volts(sys.stdin.readline())
+                white_volts = meter_volts(sys.stdin.readline())
         print(run(device, white_volts))
     print("Run `rasterbench save` to keep it after a power-up.", file=sys.stderr)

@@ -26,6 +26,11 @@ class Exposure(NamedTuple):
     seconds: float
     """How long the fields last, without the lead."""
 
+    @property
+    def summary(self) -> str:
+        fraction = f" (1/{1 / self.seconds:.2f} s)" if self.seconds < 1 else ""
+        return f"Exposed {self.fields} fields. Shutter time to set by hand: {self.seconds:.4f} s{fraction}."
+
 
 class Device(Link):
     """A connection to rasterbench's firmware.

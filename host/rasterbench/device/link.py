@@ -11,6 +11,7 @@ from rasterbench.errors import RasterbenchError
 _IDENTITY_PREFIX = "rasterbench,"
 _HANDSHAKE_TIMEOUT_S = 5.0
 _GREETING_S = 1.0
+_LONGEST_PICTURE_BYTES = 4 << 20
 # A bare newline would run whatever was left half typed. The firmware refuses a line that is not
 # ASCII, and MicroPython's REPL one that ends in "?". Ctrl-B leaves the raw REPL, which is silent.
 _SPOIL_LINE = b"?\xff\x02\r\n"
@@ -55,6 +56,11 @@ class Link:
     @property
     def port(self) -> str:
         return self._transport.port
+
+    @property
+    def is_virtual(self) -> bool:
+        """A virtual Pico's serial number is all zeros."""
+        return set("".join(self.identity.split(",")[2:3])) == {"0"}
 
     def close(self) -> None:
         self._transport.close()
@@ -122,6 +128,8 @@ class Link:
                 # That pair may have answered an abandoned handshake, with ours close behind.
                 self._transport.discard_input(deadline_s)
                 self.identity, self._in_step = line, True
+                if self.is_virtual:
+                    self._transport.longest_line_bytes = _LONGEST_PICTURE_BYTES
                 return
             if line.startswith(">>> *IDN?"):
                 name = self._interpreter(min(deadline_s, time.monotonic() + _GREETING_S))
@@ -136,7 +144,8 @@ class Link:
             )
         raise PortError(
             f"No rasterbench on {self.port}: it did not answer within {timeout_s:g} s. Close any other "
-            "program that is using the port. If the Pico runs another program, run `rasterbench flash`.",
+            "program that is using the port, such as `rasterbench panel`. If the Pico runs another program, "
+            "run `rasterbench flash`.",
             State.SILENT,
         )
 

@@ -49,7 +49,10 @@ def _why_not_open(port: str, error: Exception) -> tuple[State, str]:
             "there is no such port. Check the cable, and run `rasterbench list`.",
         )
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in text:
-        return State.BUSY, "another program is using it. Close that program, such as Thonny or a terminal."
+        return (
+            State.BUSY,
+            "another program is using it. Close that program, such as `rasterbench panel`, Thonny or a terminal.",
+        )
     if code in (errno.EACCES, errno.EPERM):
         return (
             State.DENIED,
@@ -68,6 +71,7 @@ class Transport:
 
     def __init__(self, port: str) -> None:
         self.port = port
+        self.longest_line_bytes = _MAX_LINE_BYTES
         self._unread = bytearray()
         try:
             self._serial = serial.serial_for_url(
@@ -107,7 +111,7 @@ class Transport:
             if ended:
                 self._unread = rest
                 return _TITLE.sub(b"", line).decode("ascii", "replace").rstrip("\r")
-            if len(line) > _MAX_LINE_BYTES:
+            if len(line) > self.longest_line_bytes:
                 raise RasterbenchError(f"{self.port} sends data that is not lines of text. Check the port.")
             self._unread += self._read()
         return None
@@ -135,7 +139,11 @@ class Transport:
 
     def _read(self) -> bytes:
         try:
-            return self._serial.read(self._serial.in_waiting or 1)
+            data = self._serial.read(self._serial.in_waiting or 1)
+            # Of a socket, pyserial knows only that one byte is waiting.
+            if data and self.port.lower().startswith("socket:") and self._serial.in_waiting:
+                data += self._serial._socket.recv(_MAX_LINE_BYTES)  # type: ignore[attr-defined]
+            return data
         except OSError as error:
             raise self._lost(error) from error
 

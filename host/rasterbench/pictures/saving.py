@@ -1,11 +1,13 @@
 """Writes a picture or a plot in the format that its file's name asks for."""
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from rasterbench.errors import RasterbenchError
-from rasterbench.files import PathName
+from rasterbench.extras import require_sim
+from rasterbench.files import PathName, replacing
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -29,6 +31,23 @@ def plot_format(name: PathName) -> str:
 
 def write_picture(picture: "Image", file: BinaryIO, format: str) -> None:
     picture.save(file, format, **_OPTIONS.get(format, {}))
+
+
+def png_format(name: PathName) -> str:
+    """As `picture_format`, for `save_png`, which needs Pillow only for another format."""
+    if (format := picture_format(name)) != "png":
+        require_sim(str(name))
+    return format
+
+
+def save_png(png: bytes, name: PathName) -> None:
+    with replacing(name) as file:
+        if (format := png_format(name)) == "png":
+            file.write(png)
+        else:
+            from PIL import Image
+
+            write_picture(Image.open(io.BytesIO(png)), file, format)
 
 
 def _format(name: PathName, formats: Mapping[str, str]) -> str:

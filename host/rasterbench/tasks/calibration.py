@@ -3,18 +3,30 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from enum import Enum
+from enum import Enum, auto
 from typing import Self
 
 from rasterbench.building import firmware_modules
 from rasterbench.device import Device
 from rasterbench.errors import RasterbenchError
-from rasterbench.tasks.keys import Key
 from rasterbench.tasks.restoring import restore
 
 REFERENCE_HZ = 30.0  # One turn of a video disc.
 COARSE_STEP = 1.25
 FINE_STEP = COARSE_STEP ** (1 / 5)
+
+
+class Key(Enum):
+    MORE = auto()
+    LESS = auto()
+    MUCH_MORE = auto()
+    MUCH_LESS = auto()
+    NEXT = auto()
+    BACK = auto()
+    YES = auto()
+    NO = auto()
+    CANCEL = auto()
+
 
 _STEPS = {
     Key.MORE: FINE_STEP,
@@ -35,6 +47,13 @@ class Stage(Enum):
     DONE = "done"
 
 
+PROMPTS = {
+    Stage.AMPLITUDE: "1 of 3, amplitude: make the gap between the two curves least.",
+    Stage.PHASE: "2 of 3, phase: make their shapes match just below the fork.",
+    Stage.TAIL: "3 of 3, phase of the tail: merge them at the bottom of the screen.",
+    Stage.KEEP: "Keep this result? If a gap is left, go back for another round.",
+    Stage.SAVE: "Kept. Save the settings on the Pico, so that it starts with them?",
+}
 _CONTROLS = {Stage.AMPLITUDE: "gain_s", Stage.PHASE: "lag_s", Stage.TAIL: "t_s"}
 _ORDER = list(Stage)
 
@@ -99,6 +118,14 @@ class Wizard:
     def close(self) -> None:
         if not self.kept:
             restore(self._device, self._old)
+
+    @property
+    def outcome(self) -> str:
+        if not self.kept:
+            return "The calibration was not kept. The old values are back."
+        pairs = " ".join(f"{key}={value}" for key, value in self.tuning.settings.items())
+        lasts = "Saved on the Pico." if self.saved else "Not saved: it lasts until the Pico is unplugged."
+        return f"Kept: jitter.enabled=true {pairs}\n{lasts}"
 
     def press(self, key: Key) -> None:
         """Returns once the key's effect is on the monitor."""

@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -117,6 +117,12 @@ def shown_live(records: Iterable[Record]) -> Iterator[Record]:
     for record in records:
         yield record
         print(view.row(record), end="", flush=True)
+
+
+def log_text(records: Sequence[Record], format: str) -> str:
+    """What `write_log` would put in a new file, as csv or jsonl. The first record sets the columns."""
+    layout = _Csv(records[0]) if format == "csv" else _JsonLines()
+    return layout.header + "".join(map(layout.row, records))
 
 
 def write_log(records: Iterable[Record], path: PathName | None = None, format: str | None = None) -> None:

@@ -44,19 +44,20 @@ def follow(
     while device:
         with device:
             try:
-                first = _record(kind, device.status(), note=device.identity)
+                first = stamped(kind, device.status(), note=device.identity)
                 kind = "reconnect"
                 yield from _session(device, first, round(every_s * 1000), over)
                 break
             except RasterbenchError as error:
                 if kind == "start":
                     raise
-                yield _record("gap", note=str(error).partition(". ")[0])
+                yield stamped("gap", note=str(error).partition(". ")[0])
         device = yield from _reconnect(port, _serial_number(device), over)
-    yield _record("end")
+    yield stamped("end")
 
 
-def _record(kind: str, pairs: Mapping[str, str] | None = None, **more: Value) -> Record:
+def stamped(kind: str, pairs: Mapping[str, str] | None = None, **more: Value) -> Record:
+    """A record, with the present time."""
     now = datetime.now().astimezone().isoformat(timespec="milliseconds")
     told = {key: typed(text) for key, text in (pairs or {}).items() if key != "time"}
     return {"time": now, "kind": kind, **told, **more}
@@ -70,13 +71,13 @@ def _session(device: Device, first: Record, every_ms: int, over: Callable[[], bo
         for line in _event_lines(device, over):
             pairs = dict(word.partition("=")[::2] for word in line.split()[1:])
             if not (pairs.get("number", "").isdecimal() and pairs.get("kind")):
-                yield _record("gap", note=f"Unreadable event {line[:80]!a}")
+                yield stamped("gap", note=f"Unreadable event {line[:80]!a}")
                 continue
             number = int(pairs["number"])
             if previous is not None and number > previous + 1:
-                yield _record("gap", note=f"Events dropped: {number - previous - 1}")
+                yield stamped("gap", note=f"Events dropped: {number - previous - 1}")
             previous = number
-            yield _record(pairs.pop("kind"), pairs)
+            yield stamped(pairs.pop("kind"), pairs)
     except GeneratorExit:
         with suppress(RasterbenchError):
             device.stop_events()
@@ -128,5 +129,5 @@ def _reconnect(
         device.close()
         if device.identity != stranger:
             stranger = device.identity
-            yield _record("gap", note=f"Another device answers, and is not logged: {stranger}")
+            yield stamped("gap", note=f"Another device answers, and is not logged: {stranger}")
     return None

@@ -60,7 +60,7 @@ def set_with_notes(device: Device, asked: Mapping[str, str]) -> None:
 
 def note_from_defaults(asked: Mapping[str, str], **implied: str) -> None:
     """The same, for a virtual Pico that has accepted `asked` on top of its defaults and `implied`."""
-    before = {each.key: each.show(each.default) for each in settings_table.SETTINGS} | implied
+    before = settings_table.shown_defaults() | implied
     usual = {_usual_key(key): value for key, value in asked.items()}
     if "raster" in usual:
         usual["raster"] = raster_word(usual["raster"])
@@ -93,18 +93,29 @@ def _note(asked: Mapping[str, str], after: Mapping[str, str]) -> None:
         note_scan(typed["scan"], after["standard"])
 
 
+def _blocks(settings: Mapping[str, str]) -> Iterator[tuple[tuple[str, ...], str, str]]:
+    """Keys that do not show, the key that is in their way, and what to set that one to."""
+    for keys, other, values in _NEEDS:
+        if settings.get(other, values[0]) not in values:
+            yield keys, other, values[0]
+    yield from ((keys, other, cure) for keys, other, cure in _TUNES if settings.get(other) == _OFF[other])
+
+
+def why_idle(settings: Mapping[str, str]) -> dict[str, str]:
+    """For each key that has no effect under these settings."""
+    reasons: dict[str, str] = {}
+    for keys, other, cure in _blocks(settings):
+        for key in keys:
+            reasons.setdefault(key, f"No effect while {other}={settings[other]}. Set {other}={cure}.")
+    return reasons
+
+
 def _unseen(typed: Mapping[str, str], after: Mapping[str, str]) -> Iterator[str]:
     # A whole profile means nothing by most of its keys. An earlier release's lacks the later ones.
     if len(typed) > len(after) / 2:
         return
     wanted = {key for key in typed if key in after and after[key] != _OFF.get(key)}
-    blocked: list[tuple[tuple[str, ...], str, str]] = [
-        (keys, other, values[0])
-        for keys, other, values in _NEEDS
-        if after.get(other, values[0]) not in values
-    ]
-    blocked += [(keys, other, cure) for keys, other, cure in _TUNES if after.get(other) == _OFF[other]]
-    for keys, other, cure in blocked:
+    for keys, other, cure in _blocks(after):
         # Whoever switches a system off and tunes it in one breath knows that it is off.
         is_meant = other in typed and other not in wanted
         if (hidden := [key for key in keys if key in wanted]) and not is_meant:

@@ -28,15 +28,20 @@ def export_profile(device: Device, path: PathName, *, force: bool = False) -> No
     """Writes all of the device's settings. Only `force` replaces a file."""
     if Path(path).is_file() and not force:
         raise RasterbenchError(f"{path} exists. Choose another name, or replace it with --force.")
+    text = profile_text(device.get())
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+def profile_text(settings: Mapping[str, str]) -> str:
     lines = [
         "# Settings for `rasterbench profile apply`. A key that is left out keeps its value.",
         f"{_VERSION_KEY} = {FORMAT_VERSION}",
         "",
         # JSON spells strings, numbers, truth values and lists as TOML does.
-        *(f"{key} = {json.dumps(_native(key, text))}" for key, text in device.get().items()),
+        *(f"{key} = {json.dumps(_native(key, text))}" for key, text in settings.items()),
     ]
-    with replacing(path) as file:
-        file.write("\n".join([*lines, ""]).encode())
+    return "\n".join([*lines, ""])
 
 
 def apply_profile(device: Device, path: PathName, *, with_trim: bool = False) -> None:
@@ -62,7 +67,7 @@ def apply_profile(device: Device, path: PathName, *, with_trim: bool = False) ->
 def read_profile(path: PathName) -> dict[str, str]:
     """The file's settings, as `Device.set` and `simulate` take them. The firmware judges the values."""
     with toml_text(path, "a profile") as text:
-        return _settings(_parse(text))
+        return settings_in(_parse(text))
 
 
 def _native(key: str, text: str) -> Value | list[int]:
@@ -95,7 +100,8 @@ def _flattened(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[
             yield key, value
 
 
-def _settings(document: Mapping[str, object]) -> dict[str, str]:
+def settings_in(document: Mapping[str, object]) -> dict[str, str]:
+    """Of parsed TOML or JSON."""
     values: dict[str, object] = {}
     for key, value in _flattened(document):
         if key in values:

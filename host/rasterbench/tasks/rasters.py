@@ -1,5 +1,6 @@
 """What the presets and modelines of the setting `raster` come to."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from rasterbench.building import firmware_modules, settings_table
@@ -36,6 +37,12 @@ def figures(raster: str) -> Figures:
         made.width,
         made.stroke * made.pixel_ticks / made.subpixels / made.tick_hz,
     )
+
+
+def line_hz(settings: Mapping[str, str]) -> float:
+    """The rate that these settings make. An outside source has its own."""
+    made = firmware_modules.load("rb.timing.plan").raster_of(settings_table.parsed(settings))
+    return float(made.tick_hz / made.line_ticks)
 
 
 def reference_page() -> str:

@@ -1,5 +1,6 @@
 """Has the Pico measure its own DAC, and solve its levels against that."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,10 +26,29 @@ class Trim:
     """Before and after, as the measured weights predict them for the standard in use."""
     sync_mv: float
 
+    @property
+    def rows(self) -> list[tuple[str, str, str]]:
+        """A table, with its heading first."""
+        errors = (
+            (_LABELS[key], f"{before:.2f}", f"{after:.2f}") for key, (before, after) in self.errors.items()
+        )
+        return [("Error", "Before", "After"), *errors]
+
+    @property
+    def remark(self) -> str:
+        return f"Sync is {self.sync_mv:.1f} mV, which the trim cannot change."
+
     def __str__(self) -> str:
-        rows = (f"{_LABELS[key]:26}{before:7.2f}{after:7.2f}" for key, (before, after) in self.errors.items())
-        sync = f"Sync is {self.sync_mv:.1f} mV, which the trim cannot change."
-        return "\n".join([f"{'Error':26}{'Before':>7}{'After':>7}", *rows, sync, f"dac.trim={self.word}"])
+        rows = (f"{label:26}{before:>7}{after:>7}" for label, before, after in self.rows)
+        return "\n".join([*rows, self.remark, f"dac.trim={self.word}"])
+
+
+def meter_volts(text: str) -> float:
+    """As people copy it from a multimeter: 1.286, 1,286 V or 1286 mV."""
+    match = re.fullmatch(r"(\d+(?:[.,]\d*)?) *(m?)v?", text.strip().lower())
+    if not match:
+        raise RasterbenchError(f"{text.strip()!a} is not a reading in volts, like 1.286. Nothing was stored.")
+    return float(match[1].replace(",", ".")) / (1000 if match[2] else 1)
 
 
 @contextmanager

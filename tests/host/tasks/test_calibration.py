@@ -12,6 +12,8 @@ from functools import partial
 import numpy as np
 import pytest
 from PIL import Image
+from rasterbench.tasks.close_up import close_up_png
+from rasterbench.tasks.keys import Key, decode, decode_windows
 
 from helpers.afc import afc, disc, motion_s
 from helpers.locking import play
@@ -19,8 +21,6 @@ from rasterbench import Device, RasterbenchError
 from rasterbench.bench.monitor import EXAMPLE_AFCS
 from rasterbench.bench.runs.server import VirtualServer
 from rasterbench.tasks.calibration import Stage, calibrate
-from rasterbench.tasks.close_up import close_up_png
-from rasterbench.tasks.keys import Key, decode, decode_windows
 
 OLD = {"source": "internal", "jitter.enabled": "false", "jitter.k": "15000", "jitter.t": "0.05"}
 OLD["jitter.alpha"] = "0.04"

@@ -171,6 +171,10 @@ class Chip:
         """Queues outside levels for a pad. Each holds from the first clock at or after its time."""
         self._inputs.extend(gpio, times_s, levels)
 
+    def stop_driving(self, gpio: int) -> None:
+        """Forgets the levels that are queued for a pad. It keeps the present one."""
+        self._inputs.drop(gpio)
+
     def short(self, *gpios: int, to: bool | None = None) -> None:
         """A fault: joins pads to each other, and with `to` to that level. It replaces any earlier short."""
         if not all(0 <= gpio < GPIOS for gpio in gpios):

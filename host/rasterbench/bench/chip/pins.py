@@ -36,13 +36,23 @@ class InputQueue:
         if not new_s.size:
             return
         self._last_s[gpio] = new_s[-1]
-        inputs = self._core.state["inputs"]
-        all_s = np.concatenate([self._times_s[inputs["taken"] :], new_s])
-        events = np.concatenate([self._events[inputs["taken"] :], (high + 2 * gpio).astype(np.uint8)])
+        taken = self._core.state["inputs"]["taken"]
+        all_s = np.concatenate([self._times_s[taken:], new_s])
+        events = np.concatenate([self._events[taken:], (high + 2 * gpio).astype(np.uint8)])
         order = np.argsort(all_s, kind="stable")
-        self._times_s, self._events = all_s[order], events[order]
-        inputs["times_s"], inputs["events"] = self._times_s.ctypes.data, self._events.ctypes.data
-        inputs["count"], inputs["taken"] = order.size, 0
+        self._queue(all_s[order], events[order])
+
+    def drop(self, gpio: int) -> None:
+        kept = self._events // 2 != gpio
+        kept[: self._core.state["inputs"]["taken"]] = False
+        self._last_s[gpio] = -np.inf
+        self._queue(self._times_s[kept], self._events[kept])
+
+    def _queue(self, times_s: NDArray[np.float64], events: NDArray[np.uint8]) -> None:
+        self._times_s, self._events = times_s, events
+        inputs = self._core.state["inputs"]
+        inputs["times_s"], inputs["events"] = times_s.ctypes.data, events.ctypes.data
+        inputs["count"], inputs["taken"] = events.size, 0
         self._core.refresh()
 
 

@@ -41,21 +41,49 @@ class Capture:
     wires: dict[str, Wire]
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     field_s: float
     cycle_fields: int
     has_negative_h: bool
 
 
+def plan_of(settings: Mapping[str, str]) -> Plan:
+    return _plan(*settings.items())
+
+
 @functools.lru_cache(16)
-def _plan(*pairs: tuple[str, str]) -> _Plan:
+def _plan(*pairs: tuple[str, str]) -> Plan:
     settings, plan = settings_table.parsed(dict(pairs)), firmware_modules.load("rb.timing.plan")
     raster = plan.raster_of(settings)
     field_ticks = raster.field_ticks(firmware_modules.load("rb.values").is_interlaced(settings))
-    return _Plan(field_ticks / raster.tick_hz, plan.cycle_fields(settings), raster.negative[0])
+    return Plan(field_ticks / raster.tick_hz, plan.cycle_fields(settings), raster.negative[0])
 
 
-class Rig:
+class Cabled:
+    """A board, with the cable that `output` calls for at its socket."""
+
+    settings: dict[str, str]
+
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self.gpios: dict[str, int] = {name: getattr(board.pins, name) for name in WIRES}
+        self._feed: Feed | LogicFeed | None = None
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """Those of the RGB board that `output` uses. Composite has none."""
+        return CHANNELS.get(self.settings.get("output", ""), ())
+
+    def output(self, rate_hz: float, start_s: float) -> VideoOutput | SwitchedOutput | RgbOutput:
+        """The circuit that gives the volts, for traces whose zero is `start_s` into the run."""
+        if self.channels:
+            return RgbOutput(self.board, self.settings["output"], rate_hz)
+        if self._feed:
+            return self._feed.output(rate_hz, start_s)
+        return VideoOutput(self.board, rate_hz)
+
+
+class Rig(Cabled):
     """The settings hold from time zero: the start of `signal`, or the porch before a vertical interval.
 
     With a `signal`, which needs the full board unless it is logic, `source` is `external` by default.
@@ -74,11 +102,9 @@ class Rig:
         model: str | None = None,
         board: Board | None = None,
     ) -> None:
-        self.board = board or _nominal_board()
-        self.gpios: dict[str, int] = {name: getattr(self.board.pins, name) for name in WIRES}
+        super().__init__(board or _nominal_board())
         self.pico = plug_in(uf2, dma_delay_clocks=dma_delay_clocks, model=model)
         self.pico.adc.board = self.board
-        self._feed: Feed | LogicFeed | None = None
         try:
             self.pico.chip.record_pins = False
             if settings or signal:
@@ -119,24 +145,19 @@ class Rig:
         self.pico.run(_RESTART_PAUSE_S)
         self._unread = chip.take_trace()
         hdrive = self._unread.wire(_nominal_board().pins.hdrive)
-        starts_s = hdrive.falls_s if _plan(*self.settings.items()).has_negative_h else hdrive.rises_s
+        starts_s = hdrive.falls_s if plan_of(self.settings).has_negative_h else hdrive.rises_s
         after_pause = np.diff(starts_s, prepend=-math.inf) > _RESTART_PAUSE_S
         self._zero_s = self._read_to_s = float(starts_s[after_pause][-1]) - _FRONT_PORCH_S
 
     @property
     def field_s(self) -> float:
         """How long a field of the chosen raster lasts."""
-        return _plan(*self.settings.items()).field_s
+        return plan_of(self.settings).field_s
 
     @property
     def cycle_fields(self) -> int:
         """How many fields a photograph needs."""
-        return _plan(*self.settings.items()).cycle_fields
-
-    @property
-    def channels(self) -> tuple[str, ...]:
-        """Those of the RGB board that `output` uses. Composite has none."""
-        return CHANNELS.get(self.settings.get("output", ""), ())
+        return plan_of(self.settings).cycle_fields
 
     @property
     def elapsed_s(self) -> float:
@@ -164,14 +185,6 @@ class Rig:
     def _play_ahead(self) -> None:
         if self._feed:
             self._feed.play_ahead(self._read_to_s)
-
-    def output(self, rate_hz: float, start_s: float) -> VideoOutput | SwitchedOutput | RgbOutput:
-        """The circuit that gives the volts, for traces whose zero is `start_s` into the run."""
-        if self.channels:
-            return RgbOutput(self.board, self.settings["output"], rate_hz)
-        if self._feed:
-            return self._feed.output(rate_hz, start_s)
-        return VideoOutput(self.board, rate_hz)
 
     def traces(self, duration_s: float) -> Iterator[PinTrace]:
         """The next stretch of the run, in consecutive pieces whose time starts at zero.
@@ -202,7 +215,7 @@ class Rig:
 class Probes:
     """Collects consecutive traces into a capture."""
 
-    def __init__(self, rig: Rig, start_s: float, rate_hz: float | None = DEFAULT_RATE_HZ) -> None:
+    def __init__(self, rig: Cabled, start_s: float, rate_hz: float | None = DEFAULT_RATE_HZ) -> None:
         self._gpios = rig.gpios
         self._output = rig.output(rate_hz, start_s) if rate_hz else None
         self._volts = [np.empty((0, len(rig.channels)) if rig.channels else 0, np.float32)]

@@ -1,8 +1,5 @@
 """Puts a virtual Pico's serial port on a TCP port of this computer."""
 
-import base64
-import io
-import re
 import select
 import socket
 import threading
@@ -12,6 +9,7 @@ from typing import Self
 
 from rasterbench.bench.circuits.feed import Input, LogicInput
 from rasterbench.bench.monitor import Afc
+from rasterbench.bench.runs.bench_requests import BenchRequests, Inbox
 from rasterbench.bench.runs.picos import plug_in
 from rasterbench.bench.runs.station import Station
 from rasterbench.board import Board
@@ -24,55 +22,11 @@ _LINGER_S = 10.0  # The longest silence, for a client that has stopped sending.
 _DRAIN_SLICES = 250
 _MOST_UNREAD_BYTES = 65536
 
-_SCREEN = b"SCREEN?"
-_SCREEN_LINE = re.compile(re.escape(_SCREEN) + rb"(\r\n?|\n)", re.IGNORECASE)
-_LINE = re.compile(rb"[^\r\n]*[\r\n]?")
-_RAW_REPL = b"\x01"
-_HOLD_BACK_S = 0.2
-
-
-class _Inbox:
-    """A client's bytes, on their way to the Pico. Only a line that is just `SCREEN?` is taken out."""
-
-    def __init__(self) -> None:
-        self.waiting = bytearray()
-        self._at_line_start = True
-        self._raw = False
-        self._added_s = 0.0
-
-    def add(self, data: bytes) -> None:
-        self.waiting += data
-        self._added_s = time.monotonic()
-
-    def take_for_pico(self) -> bytes:
-        taken = bytearray()
-        while self.waiting and not self._may_ask_for_screen() and (line := _LINE.match(self.waiting)):
-            piece = line[0]
-            del self.waiting[: len(piece)]
-            self._at_line_start = piece.endswith((b"\r", b"\n"))
-            # From here on, lines are part of a program or a file.
-            self._raw = self._raw or _RAW_REPL in piece
-            taken += piece
-        return bytes(taken)
-
-    def take_screen_request(self) -> bool:
-        request = _SCREEN_LINE.match(self.waiting) if self._may_ask_for_screen() else None
-        if request:
-            del self.waiting[: request.end()]
-        return bool(request)
-
-    def _may_ask_for_screen(self) -> bool:
-        if self._raw or not self._at_line_start:
-            return False
-        if _SCREEN.startswith(self.waiting[: len(_SCREEN) + 1].upper()):
-            return time.monotonic() < self._added_s + _HOLD_BACK_S
-        return bool(_SCREEN_LINE.match(self.waiting))
-
 
 class VirtualServer:
     """Serves one client after another, with the same Pico. As a context manager it runs in the background.
 
-    `signal` plays into the Pico's input. `afc` is the line loop of the monitor that `SCREEN?` shows.
+    `signal` plays into the Pico's input. `afc` is the line loop of its virtual monitor.
     With `uf2`, the exact virtual Pico runs that image. `board` is the circuit as built, and `model` its Pico.
     """
 
@@ -95,6 +49,7 @@ class VirtualServer:
             undo.callback(self._pico.close)
             self._pico.adc.board = board or self._pico.adc.board
             self._station = Station(self._pico, signal, afc)
+            self._bench = BenchRequests(self._pico, self._station, "other" if signal else "none")
             undo.pop_all()
         self._stopping = threading.Event()
         self._failure: Exception | None = None
@@ -137,7 +92,7 @@ class VirtualServer:
     def _serve(self, client: socket.socket) -> None:
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.setblocking(False)
-        inbox, outbox = _Inbox(), bytearray()
+        inbox, outbox = Inbox(), bytearray()
         ended, unread_bytes, active_s = False, 0, time.monotonic()
         while not self._stopping.is_set():
             listening = not ended and unread_bytes + len(inbox.waiting) < _MOST_UNREAD_BYTES
@@ -153,8 +108,8 @@ class VirtualServer:
             unread_bytes = 0 if idle else unread_bytes + len(data)
             if not outbox:
                 outbox += self._pico.read()
-                if idle and inbox.take_screen_request():
-                    outbox += self._screen_reply()
+                if idle and (request := inbox.take_request()):
+                    outbox += self._bench.reply(request)
                 if ended and idle and not (outbox or inbox.waiting):
                     return
             if outbox:
@@ -171,11 +126,6 @@ class VirtualServer:
         for _ in range(_DRAIN_SLICES):
             if self._stopping.is_set() or self._station.settle(_SLICE_S):
                 break
-
-    def _screen_reply(self) -> bytes:
-        png = io.BytesIO()
-        self._station.close_up().save(png, "PNG")
-        return b"OK png=" + base64.b64encode(png.getvalue()) + b"\r\n"
 
     def _wait(self, readers: list[socket.socket], writers: list[socket.socket]) -> bool:
         """Whether there is something to read. It waits only while the firmware has nothing to do."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from PIL.Image import Image
 
@@ -21,9 +22,11 @@ from rasterbench.files import PathName, check_distinct, check_suffix, replacing
 from rasterbench.pictures import ImageFile, Text
 from rasterbench.pictures.saving import picture_format, write_picture
 
+if TYPE_CHECKING:
+    from rasterbench.bench.monitor import Framing
+
 _DEFAULT_FIELDS = 4
 _AFTER_A_PRESS_S = 1.0
-_LONGEST_FIELD_S = 0.0205
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,11 @@ class Summary:
 class _Screen:
     """Keeps the end of a run, and photographs it over one erase or moiré cycle."""
 
-    def __init__(self, rig: Rig, duration_s: float) -> None:
-        # Its imports take a second, which a run with no picture is spared.
+    def __init__(self, rig: Rig, duration_s: float, framing: "Framing") -> None:
         from rasterbench.bench.runs import watching
 
-        self._rig, self._watching = rig, watching
-        self._fields = max(rig.cycle_fields, 2)
-        field_s = max(_LONGEST_FIELD_S, 1.025 * rig.field_s)
-        self._from_s = max(duration_s - (self._fields + 1) * field_s, 0)
+        self._rig, self._watching, self._framing = rig, watching, framing
+        self._from_s = max(duration_s - watching.exposure_s(rig.settings), 0)
         self._probes = Probes(rig, self._from_s, watching.rate_hz_for(rig.settings))
 
     def write(self, trace: PinTrace) -> None:
@@ -58,7 +58,7 @@ class _Screen:
         settings = self._rig.query("GET") | {"output": self._rig.settings["output"]}
         monitor = self._watching.monitor_for(settings)
         raster = self._watching.watch(monitor, self._probes.capture(), settings)
-        return monitor.picture(raster, fields=raster.complete_fields[-self._fields :] or None)
+        return self._watching.photograph(monitor, raster, self._rig.settings, self._framing)
 
 
 def _dac_wires(rig: Rig) -> dict[str, int]:
@@ -90,6 +90,9 @@ def simulate(
     presses: Iterable[Press | str] = (),
     board: PathName | None = None,
     model: str | None = None,
+    zoom: float | str | None = None,
+    mask: float | None = None,
+    spot: float | None = None,
 ) -> Summary:
     """Runs `fields` fields: by default four, or the whole of `input`, which goes to the input socket.
 
@@ -99,6 +102,7 @@ def simulate(
     `presses` work the switches, and by default the run then ends a second after the last.
     `board` is a file of the values in which the circuit differs from `hardware/board.toml`.
     `model` is the Pico: by default the one that `uf2` is for, or else the plain Pico.
+    For `picture`, `zoom` is `N` or `"N@X,Y"`, `mask` a slot pitch in mm, and `spot` the beam's size in lines.
     """
     pressed = checked(presses)
     if fields is not None and fields < 1:
@@ -115,6 +119,13 @@ def simulate(
     check_suffix(wave, ".wav")
     check_suffix(pins, ".vcd")
     format = picture_format(picture or "")
+    if picture:
+        # Its imports take a second, which a run with no picture is spared.
+        from rasterbench.bench.monitor import Framing
+
+        framing = Framing.of(zoom, mask, spot)
+    elif (zoom, mask, spot) != (None, None, None):
+        raise RasterbenchError("A zoom, a mask and a spot are for the picture. Add --picture OUT.png.")
     signal = None
     if capture:
         check_video(capture)
@@ -153,7 +164,7 @@ def simulate(
             pin_writer = PinWriter(files.enter_context(replacing(pins)), rig.gpios | dac)
             files.enter_context(closing(pin_writer))
         if picture:
-            screen, picture_file = _Screen(rig, duration_s), files.enter_context(replacing(picture))
+            screen, picture_file = _Screen(rig, duration_s, framing), files.enter_context(replacing(picture))
 
         status: dict[str, str] = {}
         for trace in rig.traces(duration_s):

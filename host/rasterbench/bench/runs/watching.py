@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 
+from PIL.Image import Image
+
 from rasterbench.bench.circuits.video_output import DEFAULT_RATE_HZ
-from rasterbench.bench.monitor import Geometry, Monitor, Raster
-from rasterbench.bench.runs.rig import Capture
+from rasterbench.bench.monitor import Framing, Geometry, Monitor, Raster
+from rasterbench.bench.runs.rig import Capture, plan_of
 from rasterbench.building import firmware_modules
 
 _FINE_RATE_HZ = 2 * DEFAULT_RATE_HZ  # Over three samples for the finest stroke.
+_LONGEST_FIELD_S = 0.0205
 
 
 def _raster(settings: Mapping[str, str]) -> str | None:
@@ -38,3 +41,17 @@ def watch(monitor: Monitor, capture: Capture, settings: Mapping[str, str]) -> Ra
     separate = ("hdrive", "vtrig") if _raster(settings) and settings["output"] == "rgb" else ()
     wires = {name: capture.wires[name] for name in ("voffset", *separate)}
     return monitor.scan(capture.volts, capture.rate_hz, **wires)
+
+
+def _exposed_fields(settings: Mapping[str, str]) -> int:
+    return max(plan_of(settings).cycle_fields, 2)
+
+
+def exposure_s(settings: Mapping[str, str]) -> float:
+    """Long enough for one erase or moiré cycle, wherever in a field it starts."""
+    return (_exposed_fields(settings) + 1) * max(_LONGEST_FIELD_S, 1.025 * plan_of(settings).field_s)
+
+
+def photograph(monitor: Monitor, raster: Raster, settings: Mapping[str, str], framing: Framing) -> Image:
+    fields = raster.complete_fields[-_exposed_fields(settings) :] or None
+    return framing.fitted(monitor).picture(raster, fields=fields, window=framing.window)

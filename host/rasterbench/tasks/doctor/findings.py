@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from rasterbench.errors import RasterbenchError
+
 
 class Finding(NamedTuple):
     check: str
@@ -31,3 +33,9 @@ class Diagnosis:
     @property
     def passed(self) -> bool:
         return not self.failed
+
+    def raise_if_failed(self) -> None:
+        if failed := self.failed:
+            raise RasterbenchError(
+                f"{len(failed)} of {len(self.findings)} checks failed. Start with this: {failed[0].cause}"
+            )

@@ -7,6 +7,7 @@ import time
 import numpy as np
 import pytest
 from PIL import Image
+from rasterbench.tasks.close_up import close_up_png, is_virtual
 from typer.testing import CliRunner
 
 from rasterbench import Device, RasterbenchError
@@ -17,7 +18,6 @@ from rasterbench.bench.runs.station import endless_source, looped_capture
 from rasterbench.bench.sources import DEFAULT_RATE_HZ, SOURCES
 from rasterbench.captures import open_capture
 from rasterbench.cli import app
-from rasterbench.tasks.close_up import close_up_png, is_virtual
 
 
 @pytest.fixture(scope="module")

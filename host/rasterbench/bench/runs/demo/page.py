@@ -13,6 +13,8 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; background: #16181c; color: #e4e6ea;
        max-width: 64rem; margin: 0 auto; padding: 1rem; }
 h2 { margin-top: 2.5rem; border-top: 1px solid #3a3f47; padding-top: 1rem; }
+small { font-weight: normal; font-size: 1rem; color: #aeb4be; white-space: nowrap; }
+pre { background: #22262c; padding: 0.5rem 0.75rem; white-space: pre-wrap; }
 .shots { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); }
 .gallery { grid-template-columns: repeat(auto-fill, minmax(min(18rem, 100%), 1fr)); }
 figure { margin: 0; }
@@ -35,6 +37,9 @@ class Scene:
     about: str
     measured: str
     shots: Sequence[Shot]
+    task: str = ""
+    """What a user would want it for."""
+    command: str = ""
 
 
 def _figure(shot: Shot) -> str:
@@ -45,21 +50,28 @@ def _figure(shot: Shot) -> str:
     return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
-def render(scenes: Sequence[Scene], gallery: Sequence[Shot]) -> str:
-    sections = [
-        f'<h2>{escape(scene.title)}</h2><p>{escape(scene.about)}</p><p class="measured">Measured: '
+def _section(scene: Scene) -> str:
+    heading = (
+        f"{escape(scene.task)} <small>{escape(scene.title)}</small>" if scene.task else escape(scene.title)
+    )
+    command = f"<pre>{escape(scene.command)}</pre>" if scene.command else ""
+    return (
+        f'<h2>{heading}</h2><p>{escape(scene.about)}</p>{command}<p class="measured">Measured: '
         f'{escape(scene.measured)}</p><div class="shots">{"".join(map(_figure, scene.shots))}</div>'
-        for scene in scenes
-    ]
+    )
+
+
+def render(scenes: Sequence[Scene], gallery: Sequence[Shot]) -> str:
     return "\n".join(
         [
             '<!doctype html><html lang="en"><meta charset="utf-8"><title>rasterbench demo</title>',
             '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">',
             f"<style>{_STYLE}</style><h1>rasterbench</h1>",
-            "<p>The shipped firmware, running on a virtual Pico and seen on a virtual monitor. Every "
-            "picture and figure comes from the simulated pins and volts. No board has run this yet.</p>",
-            *sections,
-            "<h2>Test patterns</h2>",
+            "<p>What you can do with a Pico and a CRT. To try each of these yourself, with no Pico, run "
+            "<code>make panel</code>.</p><p>Every picture and figure comes from the pins and volts of a "
+            "virtual Pico that runs the shipped firmware. No board has run this yet.</p>",
+            *map(_section, scenes),
+            "<h2>Every pattern</h2>",
             f'<div class="shots gallery">{"".join(map(_figure, gallery))}</div></html>\n',
         ]
     )

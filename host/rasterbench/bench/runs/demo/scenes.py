@@ -1,13 +1,14 @@
-"""Each of the five systems, before and after, with a figure measured on the monitor."""
+"""What a user would do, and each of the five systems before and after, with a figure measured on the monitor."""
 
 import dataclasses
 from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import ImageOps
 
 from rasterbench.bench.circuits.feed import Input
-from rasterbench.bench.monitor import Monitor, Raster, SlotMask
+from rasterbench.bench.monitor import Monitor, Raster, SlotMask, scopes
 from rasterbench.bench.monitor.afc import example_afc
 from rasterbench.bench.runs import watching
 from rasterbench.bench.runs.rig import Rig
@@ -18,6 +19,7 @@ from .page import Scene, Shot
 
 Settings = Mapping[str, Value]
 _SIZE = (640, 480)
+_CHROMAS = {"exact": "each bar in its box", "six-phase": "six phases, of one amplitude"}
 
 
 def _generated(monitor: Monitor, settings: Settings, fields: int) -> Raster:
@@ -44,11 +46,36 @@ def _spectrum(light: NDArray[np.float32]) -> NDArray[np.float64]:
     return np.asarray(2 * np.abs(np.fft.rfft((profile / profile.mean() - 1) * window)) / window.sum())
 
 
+def adjust(title: str) -> Scene:
+    monitor, shots = Monitor(), []
+    captions = {
+        "monoscope": "monoscope: everything at a glance",
+        "smpte": "smpte: colour, hue and black level",
+        "crosshatch": "crosshatch: geometry and convergence",
+        "steps10": "steps10: grey-scale tracking",
+    }
+    for name, caption in captions.items():
+        raster = _generated(monitor, {"pattern": name}, 2)
+        shots.append(Shot(f"adjust-{name}", caption, monitor.picture(raster, size=_SIZE)))
+    return Scene(
+        title,
+        "Plug the Pico into the monitor, and choose a pattern: in the panel, on the command line, or with "
+        "the three switches.",
+        f"the monitor locks at {1 / raster.line_s:,.1f} Hz.",
+        shots,
+        "Adjust a monitor",
+        "rasterbench set pattern=crosshatch",
+    )
+
+
 def colour(title: str) -> Scene:
     monitor = Monitor()
     shots, saturations = [], []
-    for chroma in ("exact", "six-phase"):
-        raster = _generated(monitor, {"pattern": "bars75", "chroma": chroma}, 2)
+    bars = {chroma: _generated(monitor, {"pattern": "bars75", "chroma": chroma}, 2) for chroma in _CHROMAS}
+    for chroma, raster in bars.items():
+        scope = ImageOps.pad(scopes.vectorscope(raster), (533, 400))
+        shots.append(Shot(f"vectors-{chroma}", f"chroma={chroma}: {_CHROMAS[chroma]}", scope))
+    for chroma, raster in bars.items():
         shots.append(Shot(f"bars-{chroma}", f"chroma={chroma}", monitor.picture(raster, size=_SIZE)))
     for boost, when in ((0, "Before"), (1, "After")):
         raster = _generated(monitor, {"pattern": "strokes", "chroma": "six-phase", "edge_boost": boost}, 4)
@@ -64,6 +91,8 @@ def colour(title: str) -> Scene:
         "more chroma, so that thin strokes keep their colour behind the monitor's narrow filter.",
         f"a stroke of one pixel decodes with {saturations[1] / saturations[0]:.2f} times the saturation.",
         shots,
+        "Keep the colour in thin strokes",
+        "rasterbench set chroma=six-phase edge_boost=1",
     )
 
 
@@ -84,6 +113,8 @@ def erase(title: str) -> Scene:
         "follows over the video cable alone.",
         f"{contrasts[1] / contrasts[0]:.2%} of the line structure is left.",
         shots,
+        "Photograph a screen",
+        "rasterbench set scan=progressive erase=4",
     )
 
 
@@ -105,6 +136,8 @@ def moire(title: str) -> Scene:
         "fringes cancel those of the first.",
         f"the fringes are down {20 * np.log10(spectra[0][fringes] / spectra[1][fringes]):.0f} dB.",
         shots,
+        "Remove moiré",
+        "rasterbench moire --slot-pitch 1.54 --height 200 --scan progressive",
     )
 
 
@@ -127,6 +160,8 @@ def countdown(title: str) -> Scene:
         "The Pico passes the picture, and counts down to each vertical trigger itself.",
         f"the picture jumps by {jumps[0]:.1f} lines direct, and by {jumps[1]:.3f} through the Pico.",
         shots,
+        "Steady a worn tape",
+        "rasterbench set source=external",
     )
 
 
@@ -166,6 +201,8 @@ def jitter(title: str) -> Scene:
         f"sideways motion falls from {motions_s[0] * 1e9:.0f} to {motions_s[1] * 1e9:.0f} ns RMS, "
         f"by {20 * np.log10(motions_s[0] / motions_s[1]):.0f} dB.",
         shots,
+        "Straighten a wobbling disc",
+        "rasterbench calibrate",
     )
 
 
@@ -186,6 +223,7 @@ def menu(title: str) -> Scene:
         "Three switches work it with no computer, and one alone reaches everything.",
         f"while the picture changes, lines differ by {spread_s * 1e9:.0f} ns.",
         shots,
+        "Work it with no computer",
     )
 
 
@@ -203,15 +241,18 @@ def rasters(title: str) -> Scene:
         "RGB and component video take any modeline from 14 to 38 kHz, with H and V or composite sync.",
         f"the monitor locks at {' and at '.join(rates)}.",
         shots,
+        "Drive a VGA or an arcade monitor",
+        "rasterbench set output=rgb raster=vga",
     )
 
 
 SYSTEMS: dict[str, Callable[[str], Scene]] = {
-    "Colour modulation": colour,
+    "Test patterns": adjust,
+    "Any CRT": rasters,
+    "The on-screen menu": menu,
     "Raster erase": erase,
     "Moiré cancellation": moire,
     "Countdown vertical sync": countdown,
     "Jitter correction": jitter,
-    "The on-screen menu": menu,
-    "Any CRT": rasters,
+    "Colour modulation": colour,
 }

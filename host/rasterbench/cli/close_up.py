@@ -1,26 +1,17 @@
-"""Fetches the picture of a virtual Pico's monitor, and draws it in a terminal."""
+"""Draws the picture of a virtual Pico's monitor in a terminal."""
 
-import base64
 import io
 
 from rich.color import Color
 from rich.style import Style
 from rich.text import Text
 
-from rasterbench.device import Device
+from rasterbench.tasks.virtual_bench import close_up_png, is_virtual
+
+__all__ = ["close_up_png", "draw", "is_virtual"]
 
 _UPPER_HALF = "▀"
 _SHADES = " .:+#"
-
-
-def is_virtual(device: Device) -> bool:
-    """A virtual Pico's serial number is all zeros."""
-    return set(device.identity.split(",")[2]) == {"0"}
-
-
-def close_up_png(device: Device) -> bytes:
-    """The middle of the monitor's lines, from top to bottom. Only a virtual Pico has it."""
-    return base64.b64decode(device.query("SCREEN?")["png"])
 
 
 def draw(png: bytes, columns: int, rows: int, *, colour: bool) -> Text:

@@ -4,23 +4,11 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from enum import Enum, auto
+
+from rasterbench.tasks.calibration import Key
 
 _ESCAPE = "\x1b"
 _SEQUENCE_WITHIN_S = 0.05
-
-
-class Key(Enum):
-    MORE = auto()
-    LESS = auto()
-    MUCH_MORE = auto()
-    MUCH_LESS = auto()
-    NEXT = auto()
-    BACK = auto()
-    YES = auto()
-    NO = auto()
-    CANCEL = auto()
-
 
 _CHARACTERS = {
     **dict.fromkeys("+=", Key.MORE),

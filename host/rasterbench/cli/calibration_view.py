@@ -1,6 +1,5 @@
 """What the calibration wizard shows in the terminal."""
 
-import io
 from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,25 +9,14 @@ from rich.console import Console, Group
 from rich.control import Control
 from rich.text import Text
 
+from rasterbench.cli import close_up
 from rasterbench.device import Device
 from rasterbench.errors import RasterbenchError
-from rasterbench.extras import require_sim
-from rasterbench.files import replacing
-from rasterbench.pictures.saving import picture_format, write_picture
-from rasterbench.tasks import close_up
-from rasterbench.tasks.calibration import Stage, Tuning, Wizard
+from rasterbench.pictures.saving import png_format, save_png
+from rasterbench.tasks.calibration import PROMPTS, Stage, Tuning, Wizard
 
 _STEP_KEYS = "Left/Right: fine   Down/Up: coarse   Enter: next   b: back   q: cancel"
-_PROMPTS = {
-    Stage.AMPLITUDE: ("1 of 3, amplitude: make the gap between the two curves least.", _STEP_KEYS),
-    Stage.PHASE: ("2 of 3, phase: make their shapes match just below the fork.", _STEP_KEYS),
-    Stage.TAIL: ("3 of 3, phase of the tail: merge them at the bottom of the screen.", _STEP_KEYS),
-    Stage.KEEP: (
-        "Keep this result? If a gap is left, go back for another round.",
-        "y: keep   n: no   b: back",
-    ),
-    Stage.SAVE: ("Kept. Save the settings on the Pico, so that it starts with them?", "y: save   n: no"),
-}
+_QUESTION_KEYS = {Stage.KEEP: "y: keep   n: no   b: back", Stage.SAVE: "y: save   n: no"}
 _TEXT_ROWS = 7
 _MOST_COLUMNS, _MOST_ROWS, _LEAST_ROWS = 96, 40, 4
 
@@ -40,9 +28,7 @@ class View:
         virtual = close_up.is_virtual(device)
         if picture and not virtual:
             raise RasterbenchError("--picture needs a virtual Pico. With a real one, look at the monitor.")
-        self._format = picture_format(picture or "")
-        if self._format != "png":
-            require_sim(f"--picture {picture}")
+        png_format(picture or "")
         self.wizard: Wizard | None = None
         self._device, self._picture = device, picture
         self._console = Console(highlight=False, markup=False)
@@ -68,7 +54,7 @@ class View:
         )
         if (drawn or self._picture) and wizard.tuning != self._photographed:
             self._photograph(wizard.tuning)
-        prompt, keys = _PROMPTS[wizard.stage]
+        prompt, keys = PROMPTS[wizard.stage], _QUESTION_KEYS.get(wizard.stage, _STEP_KEYS)
         values = " ".join(f"{key}={value}" for key, value in wizard.tuning.settings.items())
         parts = [self._drawing()] if drawn else []
         parts += [Text(prompt, "bold"), Text(keys)]
@@ -84,13 +70,7 @@ class View:
     def _photograph(self, tuning: Tuning) -> None:
         self._png, self._photographed = close_up.close_up_png(self._device), tuning
         if self._picture:
-            with replacing(self._picture) as file:
-                if self._format == "png":
-                    file.write(self._png)
-                else:
-                    from PIL import Image
-
-                    write_picture(Image.open(io.BytesIO(self._png)), file, self._format)
+            save_png(self._png, self._picture)
 
     def _drawing(self) -> Text:
         console = self._console
