@@ -51,7 +51,8 @@ def _why_not_open(port: str, error: Exception) -> tuple[State, str]:
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in text:
         return (
             State.BUSY,
-            "another program is using it. Close that program, such as `rasterbench panel`, Thonny or a terminal.",
+            "another program is using it. Close that program, "
+            "such as `rasterbench panel`, Thonny or a terminal.",
         )
     if code in (errno.EACCES, errno.EPERM):
         return (

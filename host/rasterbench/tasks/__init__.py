@@ -1,4 +1,4 @@
 """What a user does with a device: check it, calibrate, log, keep profiles, cancel moiré, measure jitter.
 
-Imports `device`, `building` and `board`. Only `cli` imports it.
+Imports `device`, `building` and `board`. `cli` and `panel` are its two front ends.
 """

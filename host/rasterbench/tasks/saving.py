@@ -11,7 +11,8 @@ _TROUBLES = {
 
 def saved_file_trouble(status: Mapping[str, object]) -> str:
     if trouble := _TROUBLES.get(str(status.get("saved"))):
-        return f"the device's saved settings {trouble}. `rasterbench save --force` replaces them and keeps a copy."
+        cure = "`rasterbench save --force` replaces them and keeps a copy."
+        return f"the device's saved settings {trouble}. {cure}"
     return ""
 
 

@@ -1,4 +1,4 @@
-"""What a user would do, and each of the five systems before and after, with a figure measured on the monitor."""
+"""What a user would do, before and after, with a figure measured on the monitor."""
 
 import dataclasses
 from collections.abc import Callable, Mapping
