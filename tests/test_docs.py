@@ -53,6 +53,8 @@ def test_shown_commands_run_and_print_what_is_shown(page, tmp_path):
             for shown, output in shown_commands(page):
                 if shown.startswith("rasterbench virtual"):
                     continue  # It is running already, on a free port.
+                if shown.startswith("rasterbench panel"):
+                    continue  # It never ends. tests/host/panel runs it.
                 command = re.sub(r"\s*(#|\| jq).*", "", shown).replace("socket://127.0.0.1:5555", url)
                 command += " --duration 0.5" * command.startswith("rasterbench log")
                 result = subprocess.run(

@@ -32,7 +32,7 @@ _NEEDS = (
     (("dac.trim",), "output", ("composite",)),
     (("moire.gain",), "moire.method", ("dac",)),
     (("standard", "scan"), "raster", ("standard",)),
-    (("sync.on_green",), "output", ("rgb", "ypbpr")),
+    (("raster", "rate_offset", "sync.on_green"), "output", ("rgb", "ypbpr")),
 )
 # Keys that show only while another is not off, and what to set that one to.
 _TUNES = (
@@ -106,7 +106,7 @@ def why_idle(settings: Mapping[str, str]) -> dict[str, str]:
     reasons: dict[str, str] = {}
     for keys, other, cure in _blocks(settings):
         for key in keys:
-            reasons.setdefault(key, f"No effect while {other}={settings[other]}. Set {other}={cure}.")
+            reasons.setdefault(key, f"Does not apply while {other}={settings[other]}. Set {other}={cure}.")
     return reasons
 
 

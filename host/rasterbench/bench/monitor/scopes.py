@@ -17,6 +17,7 @@ LOWEST_V, HIGHEST_V = -0.45, 1.05
 FULL_CHROMA = 0.7  # At the vectorscope's circle. Red at 100 % has 0.63.
 RADIUS = 0.47 * VECTORSCOPE_SIZE[0]
 
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _LEFT = 56  # Pixels for the scale.
 _BEFORE_SYNC = 0.04  # Of a line.
 _GRATICULE, _LEGEND = "#454d57", "#aab2bd"
@@ -33,6 +34,11 @@ def _picture_sweeps(raster: Raster) -> NDArray[np.intp]:
     fields = raster.complete_fields[-2:] or range(len(raster.triggers_s))
     is_shown = (raster.y_pitches > 1) & (raster.y_pitches < last - first - 1)
     return np.flatnonzero(np.isin(raster.fields, fields) & is_shown)
+
+
+def _stagger(lines: int) -> Values:
+    """[line, 1]: fractions that spread evenly from 0 to 1."""
+    return np.arange(lines)[:, None] * _GOLDEN_RATIO % 1
 
 
 def _glow(x: Values, y: Values, size: tuple[int, int], full_hits: float) -> Values:
@@ -71,17 +77,17 @@ def waveform(volts: NDArray[np.float32], rate_hz: float, raster: Raster) -> Imag
         pen.text((x, height), f"{microseconds} us", _LEGEND, font, "md")
 
     channels = volts.reshape(len(volts), -1)
-    starts = raster.starts_s[_picture_sweeps(raster)][:, None] * rate_hz
-    line = raster.line_s * rate_hz
-    samples = (starts - _BEFORE_SYNC * line).astype(np.intp) + np.arange(int(line))
-    since_sync_s = (samples - starts) / rate_hz
+    starts_s = raster.starts_s[_picture_sweeps(raster)][:, None]
+    # Samples that are locked to the subcarrier would draw a few of its levels, and not its envelope.
+    steps = np.arange(2 * width) + _stagger(len(starts_s))
+    since_sync_s = (steps / (2 * width) - _BEFORE_SYNC) * raster.line_s
     on_porch = (since_sync_s > raster.system.burst_s[0]) & (since_sync_s < raster.system.burst_s[1])
     light = np.zeros((height, width, 3), np.float32)
     for channel, tint in zip(channels.T, _TINTS[channels.shape[1]], strict=False):
-        lines = channel.take(samples, mode="clip")
+        lines = np.interp((starts_s + since_sync_s) * rate_hz, np.arange(len(channel)), channel)
         if on_porch.any():
             rows = row_of(lines - lines[on_porch].mean())
-            light += _glow(column_of(since_sync_s), rows, WAVEFORM_SIZE, 60)[..., None] * tint
+            light += _glow(column_of(since_sync_s), rows, WAVEFORM_SIZE, 100)[..., None] * tint
     return _lit(graticule, light)
 
 
@@ -106,5 +112,6 @@ def vectorscope(raster: Raster) -> Image.Image:
 
     first_s, last_s = raster.system.active_s
     yuv = raster.yuv[_picture_sweeps(raster)][:, (raster.along_s > first_s) & (raster.along_s < last_s)]
+    yuv = yuv[:, :-1] + np.diff(yuv, axis=1) * _stagger(len(yuv))[..., None].astype(np.float32)
     glow = _glow(middle + scale * yuv[..., 1], middle - scale * yuv[..., 2], VECTORSCOPE_SIZE, 150)
     return _lit(graticule, glow[..., None] * _GREEN)

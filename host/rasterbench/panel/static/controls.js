@@ -28,7 +28,7 @@ function control(setting, labels = {}) {
   const parts = fields(setting), { tick, list, text, slider } = parts, inputs = Object.values(parts);
   const takes = text ? ` It takes ${setting.allowed}.` : "";
   const why = element("p", { class: "why" }), error = errorLine();
-  const about = element("div", { id: `${id}-about` }, error, why, element("p", { class: "hint" }, setting.meaning + takes));
+  const about = element("div", { id: `${id}-about` }, error, why, element("p", { class: "hint" }, (setting.meaning + takes).replaceAll("`", "")));
   const node = element("div", { class: "control", "data-key": key },
     element("label", { for: id }, key), element("div", { class: "fields" }, ...inputs), about);
   inputs[0].id = id;

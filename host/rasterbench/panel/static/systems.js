@@ -27,7 +27,7 @@ const TRIALS = {
   },
   jitter: {
     settings: { ...COMPOSITE, source: "external" },
-    off: { "jitter.enabled": false }, on: { "jitter.enabled": true }, source: "disc",
+    off: { "jitter.enabled": false }, on: { "jitter.enabled": true }, source: "disc", framing: { zoom: "2" },
   },
 };
 
