@@ -1,7 +1,7 @@
 """The saved settings: their file, reading it at power-up, and the SAVE command.
 
 The file is lines of ASCII: the heading with the format's version, one `key=value` for each setting,
-and the CRC-32 of all that.
+and the CRC-32 of all that. It is handled as a list of lines, since a full heap may have no gap for it whole.
 """
 
 import binascii
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 HEADING = b"rasterbench settings "
 VERSION = const(1)
 MOST_BYTES = const(4096)
-_CHECK_BYTES = const(15)
 _ENOENT = const(2)
 _AT_RISK = {
     "damaged": "is damaged",
@@ -30,8 +29,11 @@ _AT_RISK = {
 }
 
 
-def check_line(body: bytes) -> bytes:
-    return b"crc32=" + binascii.hexlify(binascii.crc32(body).to_bytes(4, "big")) + b"\n"
+def _ending(lines: list[bytes]) -> list[bytes]:
+    crc = 0
+    for line in lines:
+        crc = binascii.crc32(line + b"\n", crc)
+    return [b"crc32=" + binascii.hexlify(crc.to_bytes(4, "big")), b""]
 
 
 def _understood(pair: str) -> bool:
@@ -42,22 +44,21 @@ def _understood(pair: str) -> bool:
     return pair != "source=calibration" and not (pair == "source=external" and why_no_lock())
 
 
-def read() -> "tuple[str, Settings]":
-    """The file's state, and the settings to start with."""
+def read(is_known: bool = False) -> "tuple[str, Settings]":
+    """The file's state, and its settings. Parsing breaks the heap up, so a known file is only checked."""
     defaults = settings.defaults()
     try:
-        content = read_settings(MOST_BYTES)
+        lines = read_settings(MOST_BYTES)
     except OSError as error:
         return "none" if error.errno == _ENOENT else "damaged", defaults
-    version = content[len(HEADING) : content.find(b"\n")]
-    if not (content.startswith(HEADING) and version.isdigit()):
+    version = lines[0][len(HEADING) :]
+    if not (lines[0].startswith(HEADING) and version.isdigit()):
         return "damaged", defaults
     if int(version) > VERSION:
         return "newer", defaults
-    body = content[:-_CHECK_BYTES]
-    if content[-_CHECK_BYTES:] != check_line(body) or max(content) > 127:
+    if lines[-2:] != _ending(lines[:-2]) or any(max(line + b" ") > 127 for line in lines):
         return "damaged", defaults
-    pairs = body.decode().split("\n")[1:-1]
+    pairs = [] if is_known else [line.decode() for line in lines[1:-2]]
     known = [pair for pair in pairs if _understood(pair)]
     try:
         return "ok" if known == pairs else "partial", settings.changed(defaults, known)
@@ -70,17 +71,16 @@ def load() -> "Settings":
     return loaded
 
 
-def _encode(values: "Settings") -> bytes:
-    pairs = "".join("%s=%s\n" % (each.key, each.show(values[each.key])) for each in settings.SETTINGS)
-    body = HEADING + ("%d\n%s" % (VERSION, pairs)).encode()
-    return body + check_line(body)
+def _encode(values: "Settings") -> list[bytes]:
+    lines = [HEADING + str(VERSION).encode()]
+    lines += [("%s=%s" % (each.key, each.show(values[each.key]))).encode() for each in settings.SETTINGS]
+    return lines + _ending(lines)
 
 
 def save(values: "Settings", force: bool) -> str:
     """Returns the pairs of the reply."""
-    state, saved = read()
-    source = "source=" + saved.pop("source")
-    del saved  # Its values lie all over the heap, which would leave no room for the file.
+    state, saved = read(status.saved == "ok" and values["source"] != "calibration")
+    source, saved = "source=" + saved["source"], {}
     lazy.forget()
     saving = lazy.load("rb.hw.port.saving")
     if state in _AT_RISK and not force:
@@ -93,11 +93,9 @@ def save(values: "Settings", force: bool) -> str:
         # Its picture is bent on purpose, and would pass for a fault at the next power-up.
         values = settings.changed(values, [source])
         reply += " " + source
-    content = _encode(values)
-    if state != "ok" or content != read_settings(MOST_BYTES):
-        kept = saving.replace_settings(content, state)
-        if kept:
-            reply += " kept=" + kept
+    if state != "ok" or read_settings(MOST_BYTES) != _encode(values):
+        kept = saving.replace_settings(_encode(values), state)
+        reply += kept and " kept=" + kept
     status.saved = "ok"
     return reply
 

@@ -52,7 +52,9 @@ class Storage:
         built_in["sys"].modules = interpreter.modules
         interpreter.run("rb/control/__init__.py", "rb.control").status = built_in["rb.control.status"]
         module = interpreter.run("rb/control/settings_file.py")
+        module.lazy.keep(module.lazy.APP)
         self.save, self._read = module.save, module.read
+        self._status = built_in["rb.control.status"]
 
     def spend(self, clocks):
         pass
@@ -63,7 +65,8 @@ class Storage:
     def power_up(self, flash):
         self._filesystem = Filesystem(self, flash)
         vars(self._os).update(vars(self._filesystem.os_module()))
-        return self._read()
+        self._status.saved, settings = self._read()
+        return self._status.saved, settings
 
 
 def test_saved_settings_are_there_at_the_next_power_up():

@@ -70,5 +70,5 @@ def prepare_clock() -> None:
     """CircuitPython never changes the flash's divider."""
 
 
-def read_settings(most_bytes: int) -> bytes:
+def read_settings(most_bytes: int) -> list[bytes]:
     return lazy.load("rb.hw.port.journal").read_settings()  # type: ignore[no-any-return]

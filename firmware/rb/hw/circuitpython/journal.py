@@ -23,7 +23,9 @@ SPARE_OFFSET = const(4096)
 SPARE_BYTES = const(1536)
 FORMAT = b"rasterbench journal 1 "
 _ENOENT = const(2)
-_PAGE_BYTES = const(256)
+_PAGE_BYTES = const(64)
+_MOST_LINES = const(256)
+_LONGEST_LINE = const(256)
 
 
 def check(lines: list[bytes]) -> bytes:
@@ -38,17 +40,16 @@ def count(lines: list[bytes]) -> int:
     return int(lines[0][len(FORMAT) :]) if lines and lines[0].startswith(FORMAT) else 0
 
 
-def replay(records: "Iterable[bytes]") -> list[bytes]:
+def replay(records: "Iterable[list[bytes]]") -> list[bytes]:
     """The count's line, and then those of the file. A record counts if its check suits the result."""
     lines: list[bytes] = []
-    for record in records:
-        changes = record.split(b"\n")
+    for changes in records:
         try:
             length = int(changes[0][8:])
-            new = (lines + [b""] * min(length, 256))[:length]
-            for change in changes[1:-1]:
-                number, _, line = change.partition(b" ")
-                new[int(number)] = line
+            new = (lines + [b""] * min(length, _MOST_LINES))[:length]
+            for index in range(1, len(changes) - 1):
+                number, _, changes[index] = changes[index].partition(b" ")
+                new[int(number)] = changes[index]
         except (ValueError, IndexError):
             continue
         if changes[0][:8] == check(new):
@@ -72,12 +73,15 @@ def written_bytes() -> int:
     return length
 
 
-def records(pages: "Iterable[bytes] | None" = None) -> "Iterator[bytes]":
-    record = b""
+def records(pages: "Iterable[bytes] | None" = None) -> "Iterator[list[bytes]]":
+    record = [b""]
     for page in pages or _pages():
-        parts = (record[-SPARE_BYTES:] + page.rstrip(BLANK)).split(MARK)
-        record = parts.pop()
-        yield from parts
+        for number, part in enumerate(page.rstrip(BLANK).split(MARK)):
+            if number:
+                yield record
+                record = [b""]
+            record += (record.pop()[-_LONGEST_LINE:] + part).split(b"\n")
+            del record[:-_MOST_LINES]
     yield record
 
 
@@ -91,13 +95,13 @@ def spare() -> list[bytes]:
 
 
 def newest() -> list[bytes]:
-    lines, copy = replay(records()), spare()
+    copy, lines = spare(), replay(records())
     return copy if count(copy) > count(lines) else lines
 
 
-def read_settings() -> bytes:
+def read_settings() -> list[bytes]:
     lines = newest()
     if not lines:
         raise OSError(_ENOENT, "no settings are saved")
     # A journal of a later format must not pass for none.
-    return b"\n".join(lines[1:]) if count(lines) else b"rasterbench settings 99999\n"
+    return (lines[1:] or [b""]) if count(lines) else [b"rasterbench settings 99999"]

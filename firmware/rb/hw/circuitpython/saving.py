@@ -13,26 +13,26 @@ KEEPS_COPY = False
 _TIDY_BYTES = journal.SPARE_BYTES
 
 
-def _record(old: list[bytes], new: list[bytes]) -> bytes:
-    record = journal.MARK + journal.check(new) + ("%d\n" % len(new)).encode()
-    for number, line in enumerate(new):
-        if old[number : number + 1] != [line]:
-            record += ("%d " % number).encode() + line + b"\n"
-    return record
+def _record(old: list[bytes], new: list[bytes]) -> list[bytes]:
+    changes = [("%d " % n).encode() + line + b"\n" for n, line in enumerate(new) if old[n : n + 1] != [line]]
+    return [journal.MARK + journal.check(new) + ("%d\n" % len(new)).encode()] + changes
 
 
-def replace_settings(content: bytes, old_state: str) -> str:
+def replace_settings(lines: list[bytes], old_state: str) -> str:
     nvm, written = microcontroller.nvm, journal.written_bytes()
     assert nvm
-    lines = [journal.FORMAT + str(journal.count(journal.newest()) + 1).encode()] + content.split(b"\n")
-    record = _record(journal.replay(journal.records()), lines)
-    if written + len(record) > len(nvm):
+    lines.insert(0, journal.FORMAT + str(journal.count(journal.newest()) + 1).encode())
+    record, check = _record(journal.replay(journal.records()), lines), journal.check(lines)
+    lines.clear()
+    if written + sum(map(len, record)) > len(nvm):
         raise Refused(
             "the store of settings is full, and can be tidied safely only at power-up: unplug the Pico, "
             "plug it in again, and save then"
         )
-    nvm[written : written + len(record)] = record
-    if journal.newest() != lines:
+    while record:
+        nvm[written : written + len(record[0])] = record[0]
+        written += len(record.pop(0))
+    if journal.check(journal.replay(journal.records())) != check:
         raise Refused("the flash did not keep what was written: the saved settings are as they were")
     return ""
 
@@ -44,7 +44,7 @@ def tidy() -> None:
     if journal.written_bytes() < _TIDY_BYTES:
         return
     lines = journal.newest()
-    record = _record([], lines) if lines else b""
+    record = b"".join(_record([], lines)) if lines else b""
     if len(record) >= _TIDY_BYTES or os.stat(journal.SPARE_PATH)[6] < 3 * journal.SPARE_OFFSET:
         return
     storage.remount("/", readonly=False)

@@ -74,6 +74,6 @@ def unload_programs() -> None:
     """Their memory stays claimed until a soft reset."""
 
 
-def read_settings(most_bytes: int) -> bytes:
+def read_settings(most_bytes: int) -> list[bytes]:
     with open(SETTINGS_PATH, "rb") as file:
-        return file.read(min(os.stat(SETTINGS_PATH)[6], most_bytes))
+        return file.read(min(os.stat(SETTINGS_PATH)[6], most_bytes)).split(b"\n", 255)

@@ -36,9 +36,9 @@ def _keep_old_file(state: str) -> str:
     return path
 
 
-def replace_settings(content: bytes, old_state: str) -> str:
+def replace_settings(lines: list[bytes], old_state: str) -> str:
     try:
-        _write(_NEW_PATH, content)
+        _write(_NEW_PATH, b"\n".join(lines))
         kept = "" if old_state in ("ok", "none") else _keep_old_file(old_state)
         os.rename(_NEW_PATH, SETTINGS_PATH)
     except OSError as error:

@@ -32,5 +32,5 @@ def claim_machines(counts: tuple[int, int]) -> None:
     """So many in each block, with all its memory."""
 
 def unload_programs() -> None: ...
-def read_settings(most_bytes: int) -> bytes:
+def read_settings(most_bytes: int) -> list[bytes]:
     """Raises OSError as `open` does."""

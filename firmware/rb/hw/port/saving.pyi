@@ -1,6 +1,6 @@
 KEEPS_COPY: bool
 
-def replace_settings(content: bytes, old_state: str) -> str:
+def replace_settings(lines: list[bytes], old_state: str) -> str:
     """A power cut leaves the old or the new. Returns the path of the old file's copy, if it made one."""
 
 def tidy() -> None:
