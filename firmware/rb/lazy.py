@@ -13,19 +13,21 @@ if TYPE_CHECKING:
     from typing import Any
 
 APP, MODE, OUTPUT, MENU = "app", "mode", "output", "menu"
-
+_TIGHT_BYTES = 14_000
 _owners: dict[str, str] = {}
 _job = ""
 
 
 def load(name: str, owner: str = "") -> "Any":
     """Returns the module. An `owner` keeps it, and all that it imports, until `forget`."""
-    if owner and name not in _owners:
-        # What lasts must not lie between pieces of garbage, or it would break the free heap up.
+    is_new = owner and name not in _owners
+    if is_new:
         forget()
+    # Code that is loaded among garbage, or into the last long gap, would break the free heap up.
+    if is_new or (name not in sys.modules and gc.mem_free() < _TIGHT_BYTES):  # type: ignore[attr-defined]
         gc.collect()
     module = sys.modules.get(name) or __import__(name, None, None, ("__name__",))
-    if owner and name not in _owners:
+    if is_new:
         keep(owner)
     return module
 

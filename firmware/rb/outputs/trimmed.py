@@ -32,6 +32,8 @@ _WEIGHT_BIAS = const(1 << 28)
 # After the 256 levels, their table has each pair's ticks, and its swing for the colour in hand.
 _TICKS = const(256)
 _SWINGS = const(259)
+# Each new `Trimmed` takes these over from the last, since the heap may have no gap for a second pair.
+_table, _nearest = bytearray(4 * (_SWINGS + 3)), bytearray((_HIGHEST >> _QUARTER_BITS) + 1)
 
 
 @micropython.viper
@@ -151,30 +153,26 @@ class Trimmed(Modulator):
     def __init__(self, standard: "Standard", six_phase: object, trim: str) -> None:
         super().__init__(standard, six_phase)
         volts_per_code = lazy.load("rb.parts").VOLTS_PER_CODE
-        self._table = bytearray(4 * (_SWINGS + 3))
         for bit, microvolts in enumerate(trim.split(",")):
-            struct.pack_into(
-                "<i", self._table, 4 << bit, round(int(microvolts) / volts_per_code * _CODE / 1e6)
-            )
-        struct.pack_into("<3i", self._table, 4 * _TICKS, *self._ticks)
-        self._nearest = bytearray((_HIGHEST >> _QUARTER_BITS) + 1)
-        _tabulate(self._table, self._nearest)
+            struct.pack_into("<i", _table, 4 << bit, round(int(microvolts) / volts_per_code * _CODE / 1e6))
+        struct.pack_into("<3i", _table, 4 * _TICKS, *self._ticks)
+        _tabulate(_table, _nearest)
         # Every level counts from the blanking that there really is.
         nominal = self.blank_code << FRACTION_BITS
-        self.blank_code = self._nearest[nominal >> _SHIFT + _QUARTER_BITS]
+        self.blank_code = _nearest[nominal >> _SHIFT + _QUARTER_BITS]
         self._black += self.level_of(self.blank_code) - nominal
 
     def level_of(self, code: int) -> int:
-        return int(struct.unpack_from("<i", self._table, 4 * code)[0]) << _SHIFT
+        return int(struct.unpack_from("<i", _table, 4 * code)[0]) << _SHIFT
 
     def _fill(self, weights: bytes, level: int, u: int, v: int) -> None:
-        if u or v or (_fill_grey(self._codes, level, self._table, self._nearest) and self.fills_gaps):
-            _store_swings(self._table, weights, u, v)
-            _solve(self._codes, level, self._table, self._nearest)
+        if u or v or (_fill_grey(self._codes, level, _table, _nearest) and self.fills_gaps):
+            _store_swings(_table, weights, u, v)
+            _solve(self._codes, level, _table, _nearest)
 
     def samples(self, nominal: "Codes") -> "Codes":
         if min(nominal) == max(nominal):
             self._fill(self._weights, nominal[0] << FRACTION_BITS, 0, 0)
         else:
-            _follow(self._codes, nominal, self._table, self._nearest)
+            _follow(self._codes, nominal, _table, _nearest)
         return self._codes
