@@ -3,20 +3,22 @@
 import builtins
 import functools
 import importlib
+import math
 from collections.abc import Sequence
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from rasterbench.building import released_timing
 from rasterbench.old_paths import MOVED_FIRMWARE
 from rasterbench.resources import FIRMWARE_DIR
 
+# The host never lacks heap.
+_GC = SimpleNamespace(collect=lambda: None, mem_free=lambda: math.inf)
 
-def _import(
-    name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int = 0
-) -> ModuleType:
+
+def _import(name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int = 0) -> object:
     if name.split(".")[0] != "rb":
-        return importlib.import_module(name)
+        return _GC if name == "gc" else importlib.import_module(name)
     module = load(name)
     for member in members or ():
         if not hasattr(module, member):

@@ -45,6 +45,7 @@ class Storage:
         built_in = {"micropython": micropython, "binascii": binascii, "math": math}
         built_in["sys"] = SimpleNamespace(implementation=SimpleNamespace(_machine="RP2040"))
         built_in |= {name: Mock() for name in ("array", "gc", "machine", "rp2", "uctypes", "utime")}
+        built_in["gc"].mem_free.return_value = math.inf
         built_in["rb.modes.instrument"] = SimpleNamespace(why_no_lock=str)
         built_in["rb.control.status"] = SimpleNamespace()
         self._os = built_in["os"] = SimpleNamespace()
