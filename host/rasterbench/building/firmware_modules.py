@@ -3,25 +3,24 @@
 import builtins
 import functools
 import importlib
+import math
 from collections.abc import Sequence
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from rasterbench.building import presets, released_timing
 from rasterbench.old_paths import MOVED_FIRMWARE
 from rasterbench.resources import FIRMWARE_DIR
 
-_MICROPYTHON = ModuleType("micropython")
-vars(_MICROPYTHON)["const"] = int
+_STAND_INS = {
+    "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: math.inf),
+    "micropython": SimpleNamespace(const=int),
+}
 
 
-def _import(
-    name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int = 0
-) -> ModuleType:
-    if name == "micropython":
-        return _MICROPYTHON
+def _import(name: str, _globals: Any, _locals: Any, members: Sequence[str] | None, _level: int = 0) -> object:
     if name.split(".")[0] != "rb":
-        return importlib.import_module(name)
+        return _STAND_INS.get(name) or importlib.import_module(name)
     module = load(name)
     for member in members or ():
         if not hasattr(module, member):
