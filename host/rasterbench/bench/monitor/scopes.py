@@ -21,9 +21,9 @@ _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _LEFT = 56  # Pixels for the scale.
 _BEFORE_SYNC = 0.04  # Of a line.
 _GRATICULE, _LEGEND = "#454d57", "#aab2bd"
-_GREEN = (0.35, 1, 0.5)
-_TINTS = {1: [_GREEN], RGB: [(1, 0.15, 0.15), (0.1, 0.9, 0.1), (0.2, 0.3, 1)]}
-_TINTS[YPBPR] = [(0.3, 0.9, 0.3), _TINTS[RGB][2], _TINTS[RGB][0]]
+_GREEN = (0.35, 1.0, 0.5)
+_RED, _BLUE = (1.0, 0.15, 0.15), (0.2, 0.3, 1.0)
+_TINTS = {1: [_GREEN], RGB: [_RED, (0.1, 0.9, 0.1), _BLUE], YPBPR: [_GREEN, _BLUE, _RED]}
 _BARS = {"R": (1, 0, 0), "Mg": (1, 0, 1), "B": (0, 0, 1), "Cy": (0, 1, 1), "G": (0, 1, 0), "Yl": (1, 1, 0)}
 
 Values = NDArray[np.floating]

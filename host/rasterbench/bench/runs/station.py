@@ -72,7 +72,7 @@ class Station(Cabled):
         """Changes what is plugged into the input."""
         chip = self._pico.chip
         chip.stop_driving(self.board.pins.sync_in)
-        self._feed, self._zero_s = signal and connect(signal, self.board, chip), chip.time_s
+        self._feed, self._zero_s = connect(signal, self.board, chip) if signal else None, chip.time_s
         self.run(_LOCKING_S)
 
     def run(self, seconds: float) -> None:
