@@ -67,7 +67,10 @@ def test_bands_twice_with_a_trim_and_erase_on_circuitpython(image):
 
 
 # Each of these keeps code or a table in the heap, and pal-60 has the longest rows.
-HEAVIEST = f"standard=pal-60 dac.trim={TRIM} chroma=six-phase erase=16 guns=blue-only"
+HEAVIEST = {
+    "composite": f"standard=pal-60 dac.trim={TRIM} chroma=six-phase erase=16 guns=blue-only",
+    "svga": f"output=ypbpr raster=svga rate_offset=-10 sync.gate=xnor dac.trim={TRIM} erase=16 guns=blue-only",
+}
 HEAVY_JOBS = [
     "select next select back back select select",  # The stored picture, with a banner.
     "select next select next next next select back back select back",  # The monoscope, and its neighbour.
@@ -76,17 +79,18 @@ HEAVY_JOBS = [
     "select next next select next select select",  # Another standard.
     "select back back back back select select",  # Lock status.
     "select select next next next next",  # The tour.
-    f"SET {HEAVIEST} pattern=strokes; next next",  # A banner over 256 colours.
+    "SET {} pattern=strokes; next next",  # A banner over 256 colours.
     "SET pattern=window window.colour=20,50,70 chroma=exact; next back",
-    f"SET {HEAVIEST} jitter.k=12345; SAVE; HELP jitter.k; PROBE PULSES ms=20; PROBE PINS",
+    "SET {} jitter.k=12345; SAVE; HELP jitter.k; PROBE PULSES ms=20; PROBE PINS",
     "select back back back back back select",  # Trim levels.
 ]
 
 
+@pytest.mark.parametrize("kind", HEAVIEST)
 @pytest.mark.parametrize("image", each_image(MICROPYTHON, CIRCUITPYTHON, PICO_W))
-def test_each_large_job_has_room_with_every_heavy_setting_on(image):
+def test_each_large_job_has_room_with_every_heavy_setting_on(image, kind):
     walker = Walker(image)
-    for line in (f"SET {HEAVIEST}", "SAVE", "LOG ON"):
+    for line in (f"SET {HEAVIEST[kind]}", "SAVE", "LOG ON"):
         walker.request(line)
 
     def work(job):
@@ -94,7 +98,7 @@ def test_each_large_job_has_room_with_every_heavy_setting_on(image):
         if job is HEAVY_JOBS[0]:
             upload(walker.request, Bands())
         walker.request("SET pattern=smpte")
-        for part in job.split("; "):
+        for part in job.format(HEAVIEST[kind]).split("; "):
             for switch in part.split() if part.islower() else ():
                 walker.press(switch)
             if not part.islower():
