@@ -66,6 +66,8 @@ class App:
 
     def _work_panel(self) -> None:
         change = self._switches.take()
+        if change and not self._panel and self._instrument.running and self._instrument.mode.outruns_raster():
+            return  # The menu would come at another line rate.
         if change or self._panel:
             self._panel = self._panel or lazy.load_each("menu.panel", lazy.MENU).Panel(self._instrument)
             while change:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rasterbench.bench.circuits.feed import Input
+from rasterbench.bench.circuits.feed import Input, LogicInput
 from rasterbench.bench.runs.rig import Probes, Rig
 from rasterbench.bench.sources import SOURCES, Signal
 from rasterbench.bench.trace import Wire
@@ -40,9 +40,8 @@ class Run(NamedTuple):
         return (rises_s - verticals_s) / self.line_s
 
 
-def play(signal, settings=None):
-    duration_s = len(signal.volts) / signal.rate_hz
-    with Rig(settings, signal=Input.of(signal.volts, signal.rate_hz)) as rig:
+def _play(feed, duration_s, settings):
+    with Rig(settings, signal=feed) as rig:
         probes, status = Probes(rig, 0, None), None
         for trace in rig.traces(duration_s):
             probes.write(trace)
@@ -50,7 +49,16 @@ def play(signal, settings=None):
                 status = rig.status()
         assert (rig.stalls, status["stalls"], status["late"]) == (0, "0", "0")
         assert rig.pico.longest_interrupt_clocks <= 5005
-        return Run(signal, probes.capture().wires, status)
+        return probes.capture().wires, status
+
+
+def play(signal, settings=None):
+    duration_s = len(signal.volts) / signal.rate_hz
+    return Run(signal, *_play(Input.of(signal.volts, signal.rate_hz), duration_s, settings))
+
+
+def play_wire(wire, duration_s, settings=None):
+    return _play(LogicInput(wire), duration_s, settings)
 
 
 def source(name, fields=8, **changes):

@@ -13,10 +13,11 @@ saved = "none"
 def status(instrument: "Instrument") -> str:
     locked, lines, interlaced, losses, resets = instrument.mode.state()
     measured = instrument.mode.measurements()
+    why = instrument.mode.why_unlocked(locked)
     counts = ("jitter_ns", "false_pulses", "missed_pulses", "limited", "late")
     text = "source=%s locked=%s line_hz=%.2f lines=%g interlaced=%s losses=%d resets=%d %s saved=%s" % (
         instrument.shown["source"],
-        "true" if locked else "false",
+        "false" if why else "true",
         measured["line_hz"],
         lines,
         "true" if interlaced else "false",
@@ -25,8 +26,8 @@ def status(instrument: "Instrument") -> str:
         " ".join("%s=%d" % (key, measured.get(key, 0)) for key in counts),
         saved,
     )
-    if not locked:
-        text += " " + instrument.mode.why_unlocked()
+    if why:
+        text += " " + why
     if instrument.fault:
         text += " fault=" + instrument.fault
     return "%s stalls=%d interpreter=%s" % (text, pio.count_stalls(), port.INTERPRETER)

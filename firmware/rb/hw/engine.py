@@ -3,10 +3,8 @@
 from micropython import const
 
 from rb import TYPE_CHECKING
-from rb.built import PINS
-from rb.hw import dma, machines, outputs, pins, pwm, script
+from rb.hw import dma, machines, outputs, pwm, script
 from rb.hw.outputs import SAMPLES, SYNC
-from rb.hw.port import sleep_ms
 from rb.hw.script import LIST
 
 if TYPE_CHECKING:
@@ -45,9 +43,7 @@ def set_offset(duty: float) -> "script.Step":
 def start(raster: "Raster", samples: "outputs.Samples", syncs: script.Track) -> None:
     free = outputs.start(raster.clock, raster.high_bits, samples, _SYNC_PINS)
     outputs.start_trigger(free, raster.clock)
-    for name, is_negative in zip(("hdrive", "vtrig"), raster.negative):
-        if is_negative:
-            pins.invert(PINS[name])
+    outputs.set_polarities(raster.negative)
     # A pen has room for two words, or for three subpixels four. They play together, from the first.
     more = raster.subpixels - 2
     swaps = {_IN_PARITY: _IN_ZEROS + 1 + more, _IN_PALETTE: _IN_PALETTE - more} if more >= 0 else {}
@@ -56,7 +52,6 @@ def start(raster: "Raster", samples: "outputs.Samples", syncs: script.Track) -> 
     _start_pixel_channels(raster.subpixels)
     # Skipping the first step starts the signal with the vertical interval.
     script.start(syncs.first_entry() + script.BLOCK_BYTES)
-    sleep_ms(1)  # Taking a pin may make an edge, which must not pass for a short line.
     SYNC.enable()
 
 

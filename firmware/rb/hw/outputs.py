@@ -4,7 +4,8 @@ from micropython import const
 
 from rb import TYPE_CHECKING
 from rb.built import LABELS, PINS
-from rb.hw import board, clock, machines, pwm
+from rb.hw import board, clock, machines, pins, pwm
+from rb.hw.port import sleep_ms
 
 if TYPE_CHECKING:
     from rb.timing.raster import Clock
@@ -43,21 +44,28 @@ def start(
     for name in ("hdrive", "clamp", "vtrig", "shutter"):
         SYNC.claim(PINS[name])
 
-    name, pins, written, delays, rest_word = samples
-    for pin in pins:
+    name, dac, written, delays, rest_word = samples
+    for pin in dac:
         SAMPLES.claim(pin)
     free = SAMPLES.load(
-        name, 0, machines.AUTOPULL | machines.JOIN_TX, machines.out_pins(pins[0], written), delays
+        name, 0, machines.AUTOPULL | machines.JOIN_TX, machines.out_pins(dac[0], written), delays
     )
     free = SYNC.load("sync", free, machines.AUTOPULL, machines.out_pins(first_pin, sync_pins))
     machines.divide((SAMPLES, SYNC), ticks.divider)
     SAMPLES.put(rest_word)
     SAMPLES.enable()
     pwm.start(pwm.REST_PERIOD)
-    if written > len(pins):
+    if written > len(dac):
         # Where two machines write a pin in one clock, the higher wins (3.5.6.1). Their ticks coincide.
         SYNC.keep_writing()
     return free
+
+
+def set_polarities(negative: tuple[bool, bool]) -> None:
+    for name, is_negative in zip(("hdrive", "vtrig"), negative):
+        if is_negative:
+            pins.invert(PINS[name])
+    sleep_ms(1)  # Taking a pin may make an edge, which must not pass for a short line.
 
 
 def start_trigger(origin: int, ticks: "Clock") -> None:

@@ -10,7 +10,7 @@ from rb.lock.separator import RING_EDGES
 
 _NARROWEST_S, _WIDEST_S = 1.5e-6, 13e-6
 _FEWEST_LINES = const(200)
-_MOST_LINES = const(360)
+_MOST_LINES = const(640)
 _WAIT_MS = const(1)
 
 
@@ -35,12 +35,12 @@ def diagnose(ring: memoryview, clock_hz: int, has_line_lock: bool, lines: float)
     if not has_line_lock and spread > period // 16:
         why = "pulses-are-irregular"
     elif not has_line_lock and not SHORTEST < period < LONGEST:
-        why = "line-rate-outside-15-to-16.5-khz"
+        why = "line-rate-outside-15-to-32-khz"
     elif not has_line_lock and not _NARROWEST_S < width_s < _WIDEST_S:
         why = "line-sync-outside-2-to-9-us"
     elif not has_line_lock or _FEWEST_LINES <= lines <= _MOST_LINES:
         why = "still-locking"
     else:
-        why = "field-outside-200-to-360-lines" if lines else "no-vertical-sync"
+        why = "field-outside-200-to-640-lines" if lines else "no-vertical-sync"
     seen = clock_hz / max(period, 1), width_s * 1e6, lines
     return "why=%s seen_hz=%.0f seen_sync_us=%.1f seen_lines=%g" % ((why,) + seen)

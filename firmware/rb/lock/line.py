@@ -1,4 +1,4 @@
-"""The line interrupt: one line's edges in, and the line after next out."""
+"""The line interrupt: one slot's edges in, and the slot after next out."""
 
 import micropython
 from micropython import const
@@ -29,8 +29,11 @@ _LATE_LINES = const(12)
 
 _FLAG_RAISED = const(1030)  # in pio/line.pio
 _LATEST = const(8000)
-_SHORTEST = const(9000)
-_LONGEST = const(11000)
+_SHORTEST = const(7500)
+_LONGEST = const(21000)
+_SHORTEST_LINE = const(4870)  # These three are the PLL's.
+_LONGEST_PAIRED = const(9500)
+_LONGEST_LINE = const(10600)
 _MOST_SYNC_OFFSET = const(1200)
 
 # This register of SIO holds the state's address, since reading a global would take 600 clocks.
@@ -41,6 +44,13 @@ def start(state: "Words", registers: tuple[int, ...], stages: "tuple[Words, ...]
     for index, address in enumerate(registers + tuple(stage.address for stage in stages)):
         state[_CLOCK + index] = address
     state[_LATE_LINES] = -1  # The first interrupt has none before it.
+
+
+def retune(states: "tuple[Words, ...]", length: int) -> None:
+    """As the interrupt does, when it finds lines of this length. `states` are those that `start` takes."""
+    paired = states[2][countdown.PAIRED] = states[3][slots.PAIRED] = length < _LONGEST_PAIRED
+    separator.retune(states[0].address, length, paired)
+    pll.retune(states[1].address, length, paired)
 
 
 def late_lines(state: "Words") -> int:
@@ -86,13 +96,20 @@ def on_line(_pio: object) -> object:
     if not pulse & 1023:
         separator.find_polarity(state[_SEPARATOR], locked)
     output[2] = ptr32(state[_SEPARATOR])[0]
-    line = int(pll.steer(state[_PLL], locked, elapsed))
+    if not locked:
+        length = int(separator.find_rate(state[_SEPARATOR]))
+        if length > _SHORTEST_LINE and length < _LONGEST_LINE:
+            paired = int(length < _LONGEST_PAIRED)
+            separator.retune(state[_SEPARATOR], length, paired)
+            pll.retune(state[_PLL], length, paired)
+            trigger[2] = paired
+            output[3] = paired
 
     sync_age = -1
     if pulse & 1024:
         # Counting from where the last one began keeps a sync near a quarter line from changing sides.
         age = (phase[0] >> 16) - (pulse >> 12) + 65536
-        half = elapsed >> 1
+        half = phase[1] >> 17 + output[3]
         sync_age = 0
         while age - state[_SYNC_OFFSET] >= half - (half >> 1):
             age -= half
@@ -103,6 +120,7 @@ def on_line(_pio: object) -> object:
             age = 0 - _MOST_SYNC_OFFSET
         state[_SYNC_OFFSET] = age
     interval = int(countdown.count(state[_COUNTDOWN], sync_age, locked))
+    line = int(pll.steer(state[_PLL], locked, elapsed, 2 - trigger[1]))
     state[_BLANKING] <<= 1
     if interval or output[1]:
         state[_BLANKING] |= 1

@@ -4,15 +4,15 @@ import micropython
 from micropython import const
 
 from rb import TYPE_CHECKING
-from rb.systems import jitter
+from rb.systems import jitter, steering
 
 if TYPE_CHECKING:
     from viper import ptr16, ptr32
 
     from rb.hw.pool import Words
 
-WORDS = const(26)
-# Phase, period and acceleration are clocks with 16 fraction bits.
+WORDS = const(34)
+# Phase, period and acceleration are clocks with 16 fraction bits. The period is a slot's.
 PHASE = const(0)
 PERIOD = const(1)
 _ACCELERATION = const(2)
@@ -39,8 +39,18 @@ _ROUGHNESS = const(22)  # the mean change in the error from line to line
 _MEAN_ERROR = const(23)
 _RUN_BEND = const(24)
 _LOG_MASK = const(25)
+PAIRED = const(26)
+_SHORTEST = const(27)  # the periods that it pulls in to now
+_LONGEST = const(28)
+_STEERING = const(29)  # its address
+_IN_PORCH = const(30)  # whether the last line's end was
+_SLEW = const(31)
+_CHOSEN_CORRECTOR = const(32)
+_STANDARD_LENGTH = const(33)
 
-SHORTEST = const(9450)  # 16.5 kHz, and 1 % more
+SHORTEST = const(4870)  # 32 kHz, and 1 % more
+_SHORTEST_SINGLE = const(9450)  # 16.5 kHz, and 1 % more
+LONGEST_PAIRED = const(9500)
 LONGEST = const(10600)  # 15.0 kHz, and 1 % less
 _LINE_SYNC_WIDTH = const(470)  # 3 us: wider than equalising and copy-protection pulses
 _WINDOW = const(55 << 8)
@@ -59,23 +69,27 @@ _PULSES_TO_JUMP = const(3)
 _PULSES_TO_PULL_IN = const(6)
 _MOST_CONFIDENCE = const(200)  # also the lines of a dropout that it takes to lose lock
 _CURVE_LINES = const(12)
-_SLEW = const(240)
+_USUAL_SLEW = const(240)
+_STEERING_SLEW = const(1580)
+_PORCH = const(92)
 _MOST_SLIP = const(32)  # A replayed line is within this of the period.
 _STARTING_LINES = const(3)  # The corrector takes its mean from these.
 _LOGGED_MASK = const((1 << 29) - 1)
 _COASTED_FLAG = const(32768)
 
 
-def start(state: "Words", free_length: int, delay: int, log: int, log_lines: int) -> None:
-    state[PERIOD] = free_length << 16
-    state[_FREE_LENGTH] = state[_THIS_LENGTH] = state[_NEXT_LENGTH] = free_length
-    state[_DELAY] = delay
-    state[_LOG] = log
-    state[_LOG_MASK] = log_lines - 1
+def start(state: "Words", standard_length: int, delay: int, log: int, log_lines: int, steering: int) -> None:
+    state[_STANDARD_LENGTH], state[_DELAY], state[_STEERING] = standard_length, delay, steering
+    state[_LOG], state[_LOG_MASK] = log, log_lines - 1
 
 
 def use_corrector(state: "Words", address: int) -> None:
-    state[_CORRECTOR] = address
+    state[_CHOSEN_CORRECTOR] = address
+    state[_CORRECTOR] = 0 if state[PAIRED] else address
+
+
+def free_length(state: "Words") -> int:
+    return state[_FREE_LENGTH]
 
 
 def locked(state: "Words") -> bool:
@@ -85,6 +99,28 @@ def locked(state: "Words") -> bool:
 def counts(state: "Words") -> tuple[int, int, int]:
     """Missed pulses, losses of lock, and lines logged since the last pull-in."""
     return state[_MISSED], state[_LOSSES], state[_LOGGED]
+
+
+@micropython.viper
+def retune(state: ptr32, line: int, paired: int) -> int:
+    """Readies it for lines of about this length. A faster source's rate stays when the source goes."""
+    length = line << paired
+    state[PAIRED] = paired
+    state[PERIOD] = length << 16
+    state[_SHORTEST] = length - (length >> 4)
+    state[_LONGEST] = length + (length >> 4)
+    state[_CORRECTOR] = 0
+    if not paired:
+        length = state[_STANDARD_LENGTH]
+        state[_SHORTEST] = _SHORTEST_SINGLE
+        state[_LONGEST] = LONGEST
+        state[_CORRECTOR] = state[_CHOSEN_CORRECTOR]
+    state[_FREE_LENGTH] = length
+    state[_THIS_LENGTH] = length
+    state[_NEXT_LENGTH] = length
+    state[PHASE] = 0
+    state[_RUN] = 0
+    return 0
 
 
 @micropython.viper
@@ -193,7 +229,9 @@ def pull_in(state: ptr32, error: int, width: int) -> int:
     elif run == _PULSES_TO_PULL_IN:
         run = 0
         four_lines = (state[PERIOD] >> 14) + state[_RUN_SUM]
-        if four_lines > SHORTEST << 2 and four_lines < LONGEST << 2:
+        if four_lines > state[_SHORTEST] << 2 and four_lines < state[_LONGEST] << 2:
+            if state[PAIRED]:
+                state[_FREE_LENGTH] = (four_lines + 2) >> 2
             state[PERIOD] = four_lines << 14
             state[PHASE] += error << 16
             state[_CONFIDENCE] |= 64
@@ -201,15 +239,17 @@ def pull_in(state: ptr32, error: int, width: int) -> int:
             state[_WIDTH] = width << 8
             state[_LOGGED] = 0
             state[_ROUGHNESS] = state[_RUN_BEND] << 7
-    elif (
-        run == _PULSES_TO_JUMP
-        and state[_CONFIDENCE]
-        and bend < _STEADY
-        and step < _LEVEL
-        and step > 0 - _LEVEL
-    ):
-        run = 0
-        state[PHASE] += error << 16
+    elif step < _LEVEL and step > 0 - _LEVEL and state[_CONFIDENCE]:
+        if run == 2 and state[_CORRECTOR] and error < _HEAD_SWITCH >> 8 and error > 0 - (_HEAD_SWITCH >> 8):
+            # Each line that steering waits for is one less in which to steer.
+            run = 0
+            state[_TARGET] += error << 16
+            state[_SLEW] = _STEERING_SLEW
+            steering.step(state[_STEERING], error)
+        elif run == _PULSES_TO_JUMP and bend < _STEADY:
+            run = 0
+        if not run:
+            state[PHASE] += error << 16
     return run
 
 
@@ -217,14 +257,15 @@ def pull_in(state: ptr32, error: int, width: int) -> int:
 def track(state: ptr32, pulse: int, elapsed: int) -> int:
     """Steps one line, with the separator's result. Returns 1 in lock."""
     period = state[PERIOD]
-    half = period >> 1
+    state[PERIOD] = period + state[_ACCELERATION]
     phase = state[PHASE] + period - (elapsed << 16)
+    period >>= state[PAIRED]  # Either line of a pair will do.
+    half = period >> 1
     if phase > half:
         phase -= period
     elif phase < 0 - half:
         phase += period
     state[PHASE] = phase
-    state[PERIOD] = period + state[_ACCELERATION]
     edge = phase >> 16
     used = 0
     run = 0
@@ -235,7 +276,7 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
     window = 0
     if width:
         error = (((pulse >> 12) - 65536) << 8) - (phase >> 8)
-        if error < 0 - (half >> 8):
+        while error < 0 - (half >> 8):
             error += period >> 8
         if state[_CONFIDENCE]:
             size = error
@@ -244,7 +285,8 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
         if size < _ROUGH_WINDOW:
             window = int(roughen(state, error))
     if size < window:
-        if state[_CONFIDENCE] < _MOST_CONFIDENCE:
+        # Pulses at another spacing may be a source at half or twice the rate, so lock ends if they go on.
+        if width > 1 and state[_CONFIDENCE] < _MOST_CONFIDENCE:
             state[_CONFIDENCE] += 5
         edge = ((phase >> 8) + error + 128) >> 8
         used = int(follow(state, error, width))
@@ -278,34 +320,49 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
 
 
 @micropython.viper
-def steer(state: ptr32, locked: int, elapsed: int) -> int:
-    """Plans the line after next. Returns its length << 9 | (the shift of its end + 128) << 1 | locked."""
+def steer(state: ptr32, locked: int, elapsed: int, half_line: int) -> int:
+    """Plans the slot after next, which ends `half_line` after the vertical trigger.
+
+    Returns its length << 9 | (the shift of its end + 128) << 1 | whether it passes the source's picture.
+    """
     length = state[_FREE_LENGTH]
     shift = 0
     if locked:
         length = state[PERIOD] >> 16
-        if length < SHORTEST or length > LONGEST:
+        if length < state[_SHORTEST] or length > state[_LONGEST]:
             state[_CONFIDENCE] = 0
             state[_LOSSES] += 1
             state[PERIOD] = state[_FREE_LENGTH] << 16
             state[_ACCELERATION] = 0
-        # Where the source's line will start three lines on. It may wrap; only differences are used.
+        # Where the source's line will start three slots on. It may wrap; only differences are used.
         target = state[PHASE] + (state[PERIOD] + state[_ACCELERATION]) * 3
+        slew = _USUAL_SLEW
         if state[_CORRECTOR]:
             advance = ((target - state[_TARGET]) >> 8) + (elapsed << 8)
             if state[_LOGGED] < _STARTING_LINES:
                 advance = state[PERIOD] >> 8  # The target has just jumped, and may be a line off.
+                state[_SLEW] = slew
+                steering.rest(state[_STEERING])
+            slew = state[_SLEW]
             shift = int(jitter.correct(state[_CORRECTOR], advance, state[_LOGGED]))
+            shift = int(steering.add(state[_STEERING], shift, half_line))
         else:
             state[_ACCELERATION] = 0
         state[_TARGET] = target
         planned = state[_THIS_LENGTH] + state[_NEXT_LENGTH] + length + state[_DELAY] - shift
         error = (target - (planned << 16) + 32768) >> 16
-        if error > _SLEW:
-            error = _SLEW
-        elif error < 0 - _SLEW:
-            error = 0 - _SLEW
+        if error > slew:
+            error = slew
+        elif error < 0 - slew:
+            error = 0 - slew
         length += error
+        # Where either end is beyond the porches, the line is blanked.
+        locked = state[_IN_PORCH]
+        state[_IN_PORCH] = 1
+        if shift > _PORCH or shift < 0 - _PORCH:
+            state[_IN_PORCH] = 0
+            shift = 0
+            locked = 0
     else:
         state[_ACCELERATION] = 0
     state[_THIS_LENGTH] = state[_NEXT_LENGTH]

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from rb.hw.pool import Words
 
-WORDS = const(13)
+WORDS = const(24)
 RING_EDGES = const(64)
 WIDTH = const(0)  # of the widest line sync in the last line that had one
 _TAIL = const(1)
@@ -25,17 +25,29 @@ _RING = const(9)
 _VERTICAL_CLOCKS = const(10)
 _LOW_LINES = const(11)
 _INVERTER = const(12)  # the address at which a write of _INVERT inverts the input
+_PAIRED = const(13)
+_BROAD = const(14)  # the least width of a broad pulse
+_WIDEST = const(15)  # and the most of line sync
+_MOST_EDGES = const(16)
+_ODD_FROM = const(17)  # the spacings of pulses that are not the lines': the first, and how many
+_ODD_SPAN = const(18)
+_HURRIES = const(19)
+_RATE_TAIL = const(20)
+_SPACING = const(21)
+_EVEN_RUN = const(22)
+_LINE_LENGTH = const(23)
 
 # Line sync has only just ended, so it is among the newest. Older pulses are counted, not read.
-_MOST_EDGES = const(4)
+_EDGES_A_LINE = const(4)
 _NARROWEST = const(200)
-_WIDEST = const(2100)
+_WIDEST_SINGLE = const(2100)
 # A wider pulse has not ended when the interrupt runs. If it began by then, it is reported as this wide.
 _WIDE = const(800)
 _BEGUN_BY = const(430)
-_BROAD = const(2500)
+_BROAD_SINGLE = const(2500)
 _HALF_LINE_AT_MOST = const(7000)
-_TWO_BROAD = const(6000)
+_EVEN = const(128)
+_EVEN_SLOTS = const(40)  # more than a vertical interval has
 _NOW = const(1400)
 _LINE = const(10000)
 _THREE_QUARTERS = const(7300)
@@ -51,7 +63,7 @@ _START_BIAS = const(65536)
 _START_SHIFT = const(12)
 _IN_VERTICAL = const(2048)
 _VERTICAL_FOUND = const(1024)
-_ONE_OF_A_PAIR = const(1)  # as a width
+_ODD = const(1)  # as a width
 
 
 def start(state: "Words", ring: int, inverter: int) -> None:
@@ -61,7 +73,8 @@ def start(state: "Words", ring: int, inverter: int) -> None:
 
 def hurry(state: "Words", wanted: bool) -> None:
     """Whether one broad pulse is a vertical sync already."""
-    state[_VERTICAL_CLOCKS] = _BROAD if wanted else _TWO_BROAD
+    state[_HURRIES] = wanted
+    retune(state.address, state[_LINE_LENGTH], state[_PAIRED])
 
 
 def false_pulses(state: "Words") -> int:
@@ -69,8 +82,52 @@ def false_pulses(state: "Words") -> int:
 
 
 @micropython.viper
+def retune(state: ptr32, line: int, paired: int) -> int:
+    """Readies it for lines of about this length."""
+    state[_LINE_LENGTH] = line
+    state[_PAIRED] = paired
+    state[_MOST_EDGES] = _EDGES_A_LINE << paired
+    broad = _BROAD_SINGLE
+    state[_WIDEST] = _WIDEST_SINGLE
+    # Equalising pulses come half a line apart, and so do those of a source at twice the rate.
+    state[_ODD_FROM] = broad
+    state[_ODD_SPAN] = _HALF_LINE_AT_MOST - broad
+    state[_VERTICAL_CLOCKS] = 6000
+    if paired:
+        broad = (line * 5) >> 4
+        state[_WIDEST] = broad
+        state[_ODD_FROM] = line + (line >> 5)
+        state[_ODD_SPAN] = 65536 - (line >> 4)
+        state[_VERTICAL_CLOCKS] = (line * 9) >> 4
+    state[_BROAD] = broad
+    if state[_HURRIES]:
+        state[_VERTICAL_CLOCKS] = broad
+    return 0
+
+
+@micropython.viper
+def find_rate(state: ptr32) -> int:
+    """Returns the spacing of the pulses once it has been even for a while, or else 0."""
+    tail = state[_TAIL]
+    found = 0
+    if tail != state[_RATE_TAIL]:
+        state[_RATE_TAIL] = tail
+        ring = ptr32(state[_RING])
+        spacing = (ring[(tail - 2) & (RING_EDGES - 1)] - ring[(tail - 4) & (RING_EDGES - 1)]) & 65535
+        run = state[_EVEN_RUN] + 1
+        if (spacing - state[_SPACING] + _EVEN) & 65535 > 2 * _EVEN:
+            state[_SPACING] = spacing
+            run = 0
+        if run == _EVEN_SLOTS:
+            found = spacing
+            run = 0
+        state[_EVEN_RUN] = run
+    return found
+
+
+@micropython.viper
 def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: int, blanking: int) -> int:
-    """Reads one line's edges. Returns (start + 65536) << 12 | in vertical << 11 | found << 10 | width.
+    """Reads one slot's edges. Returns (start + 65536) << 12 | in vertical << 11 | found << 10 | width.
 
     The pulse is the one nearest to `expected`. With `found` it is a vertical sync, and has no width.
     """
@@ -79,16 +136,17 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
     whole = head & (RING_EDGES - 2)
     state[_TAIL] = whole
     edges = (whole - tail) & (RING_EDGES - 1)
-    extra = edges >> 1
+    extra = (edges >> 1) - state[_PAIRED]
     low_lines = 0
-    if edges > _MOST_EDGES:
+    most = state[_MOST_EDGES]
+    if edges > most:
         # Two broad pulses and an equalising one may be all that there is of a vertical sync.
         if (
-            edges > _MOST_EDGES + 2
+            edges > most + 2
             or state[_LONG_PULSE_OPEN]
-            or (ring[tail + 1] - ring[tail]) & 65535 < _BROAD
+            or (ring[tail + 1] - ring[tail]) & 65535 < state[_BROAD]
         ):
-            tail = (whole - _MOST_EDGES) & (RING_EDGES - 1)
+            tail = (whole - most) & (RING_EDGES - 1)
     elif edges and state[_LONG_PULSE_OPEN]:
         # Its start is too old for a 16-bit time, and it has been dealt with.
         tail = (tail + 2) & (RING_EDGES - 1)
@@ -113,14 +171,14 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         fall = ((ring[tail] - origin) & 65535) - 32768
         width = (ring[tail + 1] - ring[tail]) & 65535
         tail = (tail + 2) & (RING_EDGES - 1)
-        if width > _BROAD:
+        if width > state[_BROAD]:
             low_lines = state[_LOW_LINES] + 1
             quiet = 0
             if broad == 0:
                 state[_BROAD_START] = fall
             if broad >= 0:
                 broad += width
-        elif width < _WIDEST and width > _NARROWEST:
+        elif width < state[_WIDEST] and width > _NARROWEST:
             if width > widest:
                 widest = width
                 state[WIDTH] = width
@@ -138,16 +196,10 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
                     # The 3/4 H gate, which drops every second equalising pulse.
                     state[_GATE_END] = fall + _THREE_QUARTERS
 
-    if extra > 1 and result:
-        # Equalising pulses come half a line apart, and so do those of a source at twice the rate.
-        distance = (ring[(whole - 2) & (RING_EDGES - 1)] - ring[(whole - 4) & (RING_EDGES - 1)]) & 65535
-        if distance > _BROAD and distance < _HALF_LINE_AT_MOST:
-            result = result & -1024 | _ONE_OF_A_PAIR
-
     low = broad
     if head & 1:
         fall = ((ring[whole] - origin) & 65535) - 32768
-        if state[_LONG_PULSE_OPEN] or fall < _NOW - _BROAD:
+        if state[_LONG_PULSE_OPEN] or fall < _NOW - _BROAD_SINGLE:
             quiet = 0
             if broad >= 0:
                 if broad == 0:
@@ -162,6 +214,10 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         result = (fall + _START_BIAS) << _START_SHIFT | _VERTICAL_FOUND
     if broad < 0 and quiet == 0 and result & 1023 != _WIDE:
         state[_LONG_PULSE_OPEN] = head & 1
+    if (extra > 1 or state[_PAIRED]) and result & 1023:
+        distance = ring[(whole - 2) & (RING_EDGES - 1)] - ring[(whole - 4) & (RING_EDGES - 1)]
+        if (distance - state[_ODD_FROM]) & 65535 < state[_ODD_SPAN]:
+            result = result & -1024 | _ODD
     state[_BROAD_CLOCKS] = broad
     state[_QUIET_LINES] = quiet
     state[_LOW_LINES] = low_lines

@@ -1,4 +1,7 @@
-"""The output lines, as a closed DMA list with one slot for each. Left alone, it replays the last frame."""
+"""The output lines, as a closed DMA list with one slot for each line or pair of lines.
+
+Left alone, it replays the last frame.
+"""
 
 import micropython
 from micropython import const
@@ -10,8 +13,8 @@ if TYPE_CHECKING:
 
     from rb.hw.pool import Words
 
-WORDS = const(24)
-SLOTS = const(730)  # two of the longest fields
+WORDS = const(21)
+SLOTS = const(644)  # two fields, or one if it is longer than any standard's
 # A slot is a control block, and elsewhere seven words for pio/sync.pio and one that notes the field's state.
 BLOCK_BYTES = const(16)
 DATA_BYTES = const(32)
@@ -20,7 +23,7 @@ LINE_WORDS = const(7)
 NEXT_BLOCK = const(0)
 PLAYING = const(1)  # the template's next line, or 0
 SOURCE_SYNC = const(2)  # the width of the source's line sync
-_DATA = const(3)
+PAIRED = const(3)
 _FIFO = const(4)
 _FEED_CTRL = const(5)
 _JUMP = const(6)  # four words
@@ -33,11 +36,17 @@ _PWM = const(15)
 _HIGH = const(16)
 _SYNC_TICKS = const(17)
 _FIRST_BLOCK = const(18)
+_DATA = const(19)
+_PLAIN_PAIR = const(20)
 
-# A template is the two words of the offset PWM, then its lines. Each word of a line is where it ends,
-# in 65536ths of the line, << 8 | the pins. Bit 7 marks the last word of all.
+# A template is the two words of the offset PWM, then its slots. Each word of a slot is where it ends,
+# in 65536ths of the slot, << 8 | the pins. Bit 7 marks the last word of all. A field has a template for
+# each half line of a slot in which its interval may start: two for single lines, and then four for pairs.
 TEMPLATE_LINES = const(10)
-TEMPLATE_BYTES = const(4 * (2 + TEMPLATE_LINES * LINE_WORDS))
+TEMPLATE_PAIRS = const(4)
+_TEMPLATE_BYTES = const(4 * (2 + TEMPLATE_LINES * LINE_WORDS))
+_PAIR_TEMPLATE_BYTES = const(4 * (2 + TEMPLATE_PAIRS * LINE_WORDS))
+FIELD_BYTES = const(2 * _TEMPLATE_BYTES + 4 * _PAIR_TEMPLATE_BYTES)
 LAST_WORD = const(128)
 
 PINS = const(6)
@@ -68,12 +77,13 @@ def start(state: "Words", blocks: int, fifo: int, feed_ctrl: int, jump: tuple[in
     state[_SECOND_FIELD] = 1
 
 
-def shape(state: "Words", high_bits: int, sync_ticks: int) -> None:
-    state[_HIGH], state[_SYNC_TICKS] = high_bits, sync_ticks
+def shape(state: "Words", high_bits: int, sync_ticks: int, plain_pair: int) -> None:
+    """`plain_pair` is the address of a slot's words, as in a template."""
+    state[_HIGH], state[_SYNC_TICKS], state[_PLAIN_PAIR] = high_bits, sync_ticks, plain_pair
 
 
 def use_templates(state: "Words", address: int, fields: int, moved: bool) -> None:
-    """In an order that is safe at any moment: every set has a field 0."""
+    """At `address` is that of each field's templates. The order is safe at any moment: every set has two."""
     state[_CYCLE] = 0
     state[_TEMPLATES] = address | moved
     state[_CYCLE] = fields
@@ -95,8 +105,9 @@ def resume(state: ptr32, block: int) -> int:
 @micropython.viper
 def scale(words: ptr32, source: ptr32, index: int, length: int, begin: int) -> int:
     """Fits one word of a template to the line's length. `begin` and the result are ticks, plus 7."""
-    end = ((source[index] >> 8) * length + 32768) >> 16
-    words[index] = (end - begin) << 8 | (source[index] & 63)
+    word = source[index]
+    end = ((word >> 8) * length + 32768) >> 16
+    words[index] = (end - begin) << 8 | (word & 63)
     return end + _WORD_TICKS
 
 
@@ -109,24 +120,29 @@ def write(state: ptr32, line: int, interval: int, to_trigger: int) -> int:
     playing = state[PLAYING]
     if interval:
         state[_SECOND_FIELD] ^= 1
-        if not state[_SECOND_FIELD]:
+        if not state[_SECOND_FIELD] or address - first > (SLOTS >> 1) * BLOCK_BYTES:
             restart = True
         templates = state[_TEMPLATES]
-        mid_line = (interval >> 1) & 1
+        half = (interval >> 1) & 3
         field = state[_FIELD] + 1
-        if interval & 4:
-            field += (field ^ mid_line) & 1  # The cycle starts on a field that starts with a line.
+        if interval & 8:
+            field += (field ^ half) & 1  # The cycle starts on a field that starts with a line.
         elif templates & 1:
-            mid_line = 0
+            half &= 2
         if field >= state[_CYCLE]:
             field &= 1
         state[_FIELD] = field
-        playing = (templates & -2) + ((field << 1) + mid_line) * TEMPLATE_BYTES
+        playing = half * _TEMPLATE_BYTES
+        if state[PAIRED]:
+            playing = half * _PAIR_TEMPLATE_BYTES + 2 * _TEMPLATE_BYTES
+        playing += ptr32(templates & -2)[field]
         source = ptr32(playing)
         block = ptr32(state[_PWM])
         block[0] = source[0]
         block[1] = source[1]
-        playing += 8 + (interval >> 3) * (4 * LINE_WORDS)
+        playing += 8 + (interval >> 4) * (4 * LINE_WORDS)
+    elif state[PAIRED] and not playing:
+        playing = state[_PLAIN_PAIR]
 
     block = ptr32(address)
     if restart and address != first:

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 # Each mode's module, after the largest that it imports.
 _MODULES = {
     "internal": "hw.script picture.canvas outputs.segments outputs.output modes.generator",
-    "external": "lock.slots systems.countdown lock.templates hw.capture lock.line modes.processor",
+    "external": "lock.slots systems.countdown systems.steering timing.separate_sync lock.templates "
+    "hw.capture lock.line modes.processor",
     "calibration": "hw.script hw.outputs modes.calibration",
 }
 # These belong to the board and the monitor, and not to the picture.
@@ -52,6 +53,8 @@ class Instrument:
     def want(self, settings: "Settings", caption: "Caption | None" = None, redraw: bool = False) -> None:
         if settings["source"] == "external" and why_no_lock():
             raise Refused("source=external cannot work here: " + why_no_lock())
+        if self.running:
+            self.mode.check(settings)
         self.settings, self.caption, self.is_due = settings, caption, True
         self._redraws = self._redraws or redraw
 

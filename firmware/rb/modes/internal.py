@@ -27,6 +27,13 @@ class Internal:
         """Keeps clear of the files that the pool holds. Returns whether that took the picture away."""
         return False
 
+    def outruns_raster(self) -> bool:
+        """Whether it follows a faster source, so that the generator's rate could harm the monitor."""
+        return False
+
+    def check(self, settings: "Settings") -> None:
+        """Refuses settings that cannot work with what it is doing now."""
+
     def _half_lines(self) -> int:
         return self.raster.field_half_lines(is_interlaced(self.settings))
 
@@ -39,7 +46,7 @@ class Internal:
     def measurements(self) -> dict[str, float]:
         return {"line_hz": self._half_lines() / 2 / self.field_s()}
 
-    def why_unlocked(self) -> str:
+    def why_unlocked(self, is_locked: bool = False) -> str:
         return ""
 
     def timebase(self, words: list[str]) -> tuple[str, memoryview]:

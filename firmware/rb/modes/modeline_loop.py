@@ -29,7 +29,7 @@ class Entries:
 
     def steps(self, before: "Field", field: "Field", cue_ticks: int) -> "list[script.Step]":
         raster = self._raster
-        changes, trigger_words = separate_sync.vertical_sync(raster, field, cue_ticks)
+        changes, trigger_words = separate_sync.vertical_sync(raster, field, field.interval_lines, cue_ticks)
         numbers = {time // raster.line_ticks for time, _ in changes} | {_OFFSET_LINE}
         words: list[int] = []
         steps, done, bits = [], -raster.height, 0

@@ -3,7 +3,8 @@
 A separated sync resets it only if the two have slipped by nine half lines or more, so a missing or
 noisy sync moves nothing. `auto` also learns the divisor, and `direct` follows each sync.
 
-Times are half lines from the start of the line being planned, which is two lines ahead.
+Times are half lines from the start of the slot being planned, which is two slots ahead. A slot is a line, or
+a pair of lines. Ages are half lines before the latest sync.
 """
 
 import micropython
@@ -16,25 +17,34 @@ if TYPE_CHECKING:
 
     from rb.values import Words
 
-WORDS = const(18)
+WORDS = const(30)
 NEXT_TRIGGER = const(0)
-_LAST_TRIGGER = const(1)
-_LENGTH = const(2)
-_LENGTH_AFTER = const(3)  # differs only where fields of two lengths take turns
-_STANDARD_LENGTH = const(4)
-_MODE = const(5)
-_EQUALISERS = const(6)
-_ANCHOR = const(7)  # the last vertical sync that was believed
-_STRAY = const(8)  # the first since then that was not
-_TRUST = const(9)
-_DOUBT = const(10)
-_RESETS = const(11)
-_LAST_SYNC = const(12)
-_SOURCE_FRAME = const(13)  # the lengths of the source's last two fields, 10 bits each
-_DELAY = const(14)
-_ANY_SYNC = const(15)
-_FRAME_AGE = const(17)  # lines since a field had a length in range
-_ANY_GAP = const(16)  # between the last two, in range or not
+LAST_TRIGGER = const(1)
+PAIRED = const(2)
+_SINCE = const(3)  # from the latest sync, believed or not
+_LENGTH = const(4)
+_LENGTH_AFTER = const(5)  # differs only where fields of two lengths take turns
+_FREE_LENGTH = const(6)  # with no source: for single lines, and then for pairs
+_LEAD = const(8)  # from the start of a vertical interval to its trigger, likewise
+_DIVISOR = const(10)
+_MODE = const(11)
+_ANCHOR_AGE = const(12)  # of the last sync that was believed
+_STRAY_AGE = const(13)  # of the first since then that was not
+_FIELD_AGE = const(14)  # of the last that may have started a field
+_FRAME_AGE = const(15)  # of the last that ended a field whose length was in range
+_TRUST = const(16)
+_DOUBT = const(17)
+_RESETS = const(18)
+_FIELDS = const(19)  # the lengths of the source's last two fields, the latest first
+_ALTERNATES = const(21)  # how many fields in a row were as long as the one before last
+_SHORTEST = const(22)  # the lengths that are in range now
+_LONGEST = const(23)
+_EARLIEST = const(24)  # that a trigger may come in a slot
+_GAP = const(25)  # between the last two syncs
+_UNREVIEWED = const(26)  # 1 + whether the trigger missed the latest sync, until `review` has seen it
+_MISSES = const(27)
+_SURPRISES = const(28)
+_PATIENCE = const(29)  # how long `auto` waits for a sync while it follows each, or 0
 
 MODES = ("auto", "countdown", "direct")
 _AUTO = const(0)
@@ -45,186 +55,287 @@ _UNKNOWN = const(0)
 _LEARNING = const(1)
 _SURE = const(2)
 _CONFIRMED = const(3)
+_NEVER_RIGHT = const(2)  # as _MISSES
 
-# Fields of 200 to 360 lines.
-_SHORTEST = const(396)
-_LONGEST = const(724)
-_LONG_AGO = const(-100000)
+# Fields of 200 to 640 lines. Once one is known the range halves, so that a missing or extra sync shows.
+_SHORTEST_OF_ALL = const(396)
+_LONGEST_OF_THE_SHORT = const(724)
+_SHORTEST_OF_THE_LONG = const(660)
+_LONGEST_OF_ALL = const(1284)
+_RANGE_LASTS = const(2800)
+_LONG_AGO = const(100000)
 _HELD_SLIP = const(8)
-_MOST_FRAME_AGE = const(3000)
-_PLANNED_AHEAD = const(4)
-# A trigger that was not foreseen: a line to separate the sync and two to plan. An erase shift needs one more.
-_LATE = const(6)
-_LATE_IF_MOVED = const(8)
-_ROOM_FOR_A_FIELD = const(380)
+_MOST_FRAME_AGE = const(6000)
 _ROOM_FOR_AN_INTERVAL = const(24)
 _ROOM_FOR_A_DOUBLE = const(80)  # Some sources send vertical sync twice.
 _DIRECT_PATIENCE = const(1500)
+# A length that changes by up to 16 lines twice running cannot be foreseen. A larger change is a new source.
+_MOST_SCROLL = const(32)
+_FOLLOWING_PATIENCE = const(48)
+_STEADY_FIELDS = const(3)
+PAIR_LEAD = const(4)
 
 
-def start(state: "Words", length: int, equalisers: int) -> None:
-    state[_STANDARD_LENGTH] = state[_LENGTH] = state[_LENGTH_AFTER] = length
-    state[_EQUALISERS] = equalisers
-    state[NEXT_TRIGGER] = equalisers + 2
-    state[_ANCHOR] = state[_STRAY] = state[_LAST_SYNC] = state[_ANY_SYNC] = _LONG_AGO
-    state[_DELAY] = _LATE
+def start(state: "Words", lengths: tuple[int, int], equalisers: int) -> None:
+    """`lengths` are those of a field with no source, for single lines and for pairs."""
+    state[_FREE_LENGTH], state[_FREE_LENGTH + 1] = lengths
+    state[_LEAD], state[_LEAD + 1] = equalisers, PAIR_LEAD
+    state[NEXT_TRIGGER] = state[_LEAD + state[PAIRED]] + (2 << state[PAIRED])
 
 
 def leave_room(state: "Words", moved: bool) -> None:
-    state[_DELAY] = _LATE_IF_MOVED if moved else _LATE
+    state[_EARLIEST] = 2 * moved
 
 
 def choose(state: "Words", mode: str, countdown_length: int) -> None:
+    state[_DIVISOR] = countdown_length
     state[_MODE] = MODES.index(mode)
-    if mode == "countdown":
+    if mode == "countdown" and not state[PAIRED]:
         state[_LENGTH] = state[_LENGTH_AFTER] = countdown_length
-    state[_TRUST] = _UNKNOWN
-    state[_STRAY] = _LONG_AGO
+    state[_TRUST] = state[_PATIENCE] = state[_SURPRISES] = 0
+    state[_STRAY_AGE] = _LONG_AGO
 
 
 def resets(state: "Words") -> int:
     return state[_RESETS]
 
 
+def free_length(state: "Words") -> int:
+    return state[_FREE_LENGTH + state[PAIRED]]
+
+
 def seen_lines(state: "Words") -> float:
     """From one vertical sync to the next, however far apart. 0 if there has been none lately."""
-    return state[_ANY_GAP] / 2 if max(state[_ANY_GAP], -state[_ANY_SYNC]) < -_LONG_AGO // 10 else 0
+    return state[_GAP] / 2 if max(state[_GAP], state[_SINCE]) < _LONG_AGO // 10 else 0
 
 
-def is_in_range(state: "Words") -> bool:
-    """Whether the lengths that it has learnt are still recent."""
-    return state[_FRAME_AGE] < _MOST_FRAME_AGE
+def has_learnt(state: "Words") -> bool:
+    """Whether it has met a sync with its trigger, and has a recent length."""
+    return state[_MISSES] != _NEVER_RIGHT and state[_FRAME_AGE] + state[_SINCE] < _MOST_FRAME_AGE
+
+
+def has_missed(state: "Words") -> bool:
+    """Whether `auto` put its last trigger in the wrong place."""
+    return state[_MISSES] > 0
 
 
 def source_fields(state: "Words") -> tuple[int, int]:
-    """The lengths of the source's last two fields, in half lines. 0 is unknown."""
-    frame = state[_SOURCE_FRAME]
-    return frame & 1023, frame >> 10 or frame & 1023
+    """The two lengths that the source's fields have in turn, in half lines. 0 is unknown."""
+    return state[_FIELDS], state[_FIELDS + (state[_ALTERNATES] > 0)]
 
 
 @micropython.viper
-def resume(state: ptr32, to_trigger: int, lost_lines: int) -> int:
-    """Counts the lines that had no interrupt, and takes the trigger from the frame that was replayed."""
-    lost = lost_lines << 1
+def resume(state: ptr32, to_trigger: int, lost_slots: int) -> int:
+    """Counts the slots that had no interrupt, and takes the trigger from the frame that was replayed."""
+    lost = lost_slots << 1 + state[PAIRED]
     if lost > 0:
         if to_trigger > state[NEXT_TRIGGER]:
-            state[_LAST_TRIGGER] = state[NEXT_TRIGGER]
-        state[_LAST_TRIGGER] -= lost
-        state[_ANCHOR] -= lost
-        state[_STRAY] -= lost
-        state[_LAST_SYNC] -= lost
+            state[LAST_TRIGGER] = state[NEXT_TRIGGER]
+        state[LAST_TRIGGER] -= lost
+        state[_SINCE] += lost
     state[NEXT_TRIGGER] = to_trigger
     return 0
 
 
 @micropython.viper
-def count(state: ptr32, sync_age: int, locked: int) -> int:
-    """Steps one line. `sync_age` is the half lines since a new vertical sync began, or -1.
+def forget(state: ptr32, mode: int) -> int:
+    length = state[_FREE_LENGTH + state[PAIRED]]
+    if mode == _COUNTDOWN:
+        length = state[_DIVISOR]
+    state[_LENGTH] = length
+    state[_LENGTH_AFTER] = length
+    if state[NEXT_TRIGGER] > length + _ROOM_FOR_A_DOUBLE:
+        state[NEXT_TRIGGER] = length
+    state[_SINCE] = _LONG_AGO + _ROOM_FOR_A_DOUBLE
+    state[_MISSES] = _NEVER_RIGHT
+    state[_FIELDS] = 0
+    state[_ALTERNATES] = 0
+    state[_SURPRISES] = 0
+    state[_PATIENCE] = 0
+    return 0
 
-    Where a vertical interval is to start, returns first line << 3 | interlaced << 2 | mid-line << 1 | 1.
-    """
-    trigger = state[NEXT_TRIGGER] - 2
-    last = state[_LAST_TRIGGER] - 2
-    anchor = state[_ANCHOR] - 2
-    state[_STRAY] -= 2
-    state[_LAST_SYNC] -= 2
-    state[_ANY_SYNC] -= 2
-    state[_FRAME_AGE] += 1
-    mode = state[_MODE]
-    if anchor < _LONG_AGO or not locked:
-        anchor = _LONG_AGO
-        state[_STRAY] = _LONG_AGO
-        state[_LAST_SYNC] = _LONG_AGO
+
+@micropython.viper
+def believe(state: ptr32, slip: int) -> int:
+    """Whether `auto` resets the divider on this sync. If so, it has learnt what lengths to expect."""
+    reset = 1
+    anchor = state[_ANCHOR_AGE]
+    trust = state[_TRUST]
+    gap = state[_STRAY_AGE]
+    doubt = _CONFIRMED
+    if gap >= anchor or gap < state[_SHORTEST] or gap > state[_LONGEST]:
+        gap = anchor
+        doubt = state[_DOUBT] + 2
+    if state[_PATIENCE]:
+        reset = int(anchor > state[_SHORTEST])
+    elif anchor >= _LONG_AGO:
         state[_TRUST] = _UNKNOWN
-        state[_SOURCE_FRAME] = 0
-        if mode != _COUNTDOWN:
-            state[_LENGTH] = state[_STANDARD_LENGTH]
-            state[_LENGTH_AFTER] = state[_STANDARD_LENGTH]
-        if trigger > _LONGEST:
-            trigger = _LONGEST
+    elif slip == 0 and trust:
+        reset = 0
+        state[_ANCHOR_AGE] = 0
+        state[_TRUST] = _SURE
+        if state[_DOUBT]:
+            state[_DOUBT] -= 1
+    elif gap > state[_SHORTEST] and gap < state[_LONGEST]:
+        if trust == _SURE and doubt < _CONFIRMED:
+            reset = 0
+            state[_DOUBT] = doubt
+            state[_STRAY_AGE] = 0
+        else:
+            # While learning, expect the length of two fields ago: some consoles alternate.
+            state[_LENGTH_AFTER] = gap
+            if trust == _LEARNING and state[_FIELDS]:
+                gap = state[_FIELDS]
+            state[_LENGTH] = gap
+            state[_TRUST] = _LEARNING
+            state[_DOUBT] = 0
+    elif trust or gap < state[_SHORTEST]:
+        reset = 0
+        if state[_STRAY_AGE] >= anchor or state[_STRAY_AGE] > state[_LONGEST]:
+            state[_STRAY_AGE] = 0
+    if not state[_ANCHOR_AGE]:
+        state[_STRAY_AGE] = _LONG_AGO
+    return reset
+
+
+@micropython.viper
+def take_sync(state: ptr32, sync: int, mode: int) -> int:
+    """Resets the divider, or not. Returns when a trigger that was not foreseen is to come, or -1."""
+    gap = state[_SINCE] + sync
+    state[_SINCE] = 0 - sync
+    state[_GAP] = gap
+    state[_ANCHOR_AGE] += gap
+    state[_STRAY_AGE] += gap
+    if state[_FRAME_AGE] + gap > _RANGE_LASTS:
+        state[_SHORTEST] = _SHORTEST_OF_ALL
+        state[_LONGEST] = _LONGEST_OF_ALL
+    slip = sync - state[LAST_TRIGGER]
+    state[_UNREVIEWED] = 1
+    reset = 1
+    if mode == _AUTO:
+        if slip and not state[_PATIENCE]:
+            state[_UNREVIEWED] = 2
+        reset = int(believe(state, slip))
+    elif mode == _COUNTDOWN and state[_ANCHOR_AGE] < _LONG_AGO:  # noqa: SIM102
+        # The reference and drive pulses differ in as many half lines as they have slipped.
+        if (slip <= _HELD_SLIP and slip >= 0 - _HELD_SLIP) or state[NEXT_TRIGGER] - sync <= _HELD_SLIP:
+            reset = 0
+            state[_ANCHOR_AGE] = 0
+
     now = -1
-
-    if sync_age >= 0 and locked:
-        sync = 0 - _PLANNED_AHEAD - sync_age
-        state[_ANY_GAP] = sync - state[_ANY_SYNC]
-        state[_ANY_SYNC] = sync
-        gap = sync - state[_LAST_SYNC]
-        if gap > _SHORTEST:
-            state[_LAST_SYNC] = sync
-            # Two fields that are too short must not pass for one.
-            if gap < _LONGEST and state[_ANY_GAP] > gap - _ROOM_FOR_A_DOUBLE:
-                state[_FRAME_AGE] = 0
-                state[_SOURCE_FRAME] = (state[_SOURCE_FRAME] & 1023) << 10 | gap
-        slip = sync - last
-        reset = 1
-        if mode == _AUTO:
-            trust = state[_TRUST]
-            gap = sync - state[_STRAY]
-            doubt = _CONFIRMED
-            if state[_STRAY] <= anchor or gap < _SHORTEST or gap > _LONGEST:
-                gap = sync - anchor
-                doubt = state[_DOUBT] + 2
-            if slip == 0 and trust:
-                reset = 0
-                anchor = sync
-                state[_STRAY] = _LONG_AGO
-                state[_TRUST] = _SURE
-                if state[_DOUBT]:
-                    state[_DOUBT] -= 1
-            elif gap > _SHORTEST and gap < _LONGEST:
-                if trust == _SURE and doubt < _CONFIRMED:
-                    reset = 0
-                    state[_DOUBT] = doubt
-                    state[_STRAY] = sync
-                else:
-                    # While learning, expect the length of two fields ago: some consoles alternate.
-                    state[_LENGTH_AFTER] = gap
-                    if trust == _LEARNING and state[_SOURCE_FRAME] >> 10:
-                        gap = state[_SOURCE_FRAME] >> 10
-                    state[_LENGTH] = gap
-                    state[_TRUST] = _LEARNING
-                    state[_DOUBT] = 0
-            elif trust or gap < _SHORTEST:
-                reset = 0
-                if state[_STRAY] <= anchor or sync - state[_STRAY] > _LONGEST:
-                    state[_STRAY] = sync
-        elif mode == _COUNTDOWN and anchor > _LONG_AGO:  # noqa: SIM102
-            # The reference and drive pulses differ in as many half lines as they have slipped.
-            if (slip <= _HELD_SLIP and slip >= 0 - _HELD_SLIP) or trigger - sync <= _HELD_SLIP:
-                reset = 0
-                anchor = sync
-
-        if reset:
-            anchor = sync
-            room = _ROOM_FOR_A_FIELD
-            trigger = sync + state[_LENGTH]
+    if reset:
+        state[_ANCHOR_AGE] = 0
+        state[LAST_TRIGGER] = sync
+        # A slot to separate the sync, and two to plan. An erase shift needs a line more.
+        sync += (6 << state[PAIRED]) + state[_EARLIEST]
+        if mode == _DIRECT:
+            state[NEXT_TRIGGER] = _DIRECT_PATIENCE
+            gap = _ROOM_FOR_AN_INTERVAL
+        else:
+            gap = state[_LENGTH]
+            state[NEXT_TRIGGER] = state[LAST_TRIGGER] + gap + state[_PATIENCE]
             state[_LENGTH] = state[_LENGTH_AFTER]
-            state[_LENGTH_AFTER] = trigger - sync
-            if mode == _DIRECT:
-                room = _ROOM_FOR_AN_INTERVAL
-                trigger = _DIRECT_PATIENCE
-                if state[_SOURCE_FRAME]:
-                    state[_LENGTH] = state[_SOURCE_FRAME] & 1023
+            state[_LENGTH_AFTER] = gap
+            gap = state[_SHORTEST] - 16
+            if state[_PATIENCE]:
+                sync += 2  # Only `direct` takes one broad pulse for a sync.
             elif slip:
                 state[_RESETS] += 1
-            if slip > room:
-                now = sync + state[_DELAY]
-                while now < state[_DELAY] - _LATE:
-                    now += 2
-            last = sync
+        if slip > gap:
+            now = sync
+            while now < state[_EARLIEST]:
+                now += 2
+    return now
 
-    equalisers = state[_EQUALISERS]
-    if trigger <= equalisers + 1:
-        now = trigger
-        last = trigger
-        trigger += state[_LENGTH]
+
+@micropython.viper
+def learn(state: ptr32, length: int, mode: int) -> int:
+    """Takes the length of the field that has just ended."""
+    before = state[_FIELDS]
+    if length == state[_FIELDS + 1] and before:
+        state[_ALTERNATES] += 1
+        if state[_ALTERNATES] >= _STEADY_FIELDS + (state[_SURPRISES] >> 1):
+            state[_ALTERNATES] = _STEADY_FIELDS
+            state[_SURPRISES] = 0
+    else:
+        state[_ALTERNATES] = 0
+        change = length - before
+        if change and change <= _MOST_SCROLL and change >= 0 - _MOST_SCROLL and state[_SURPRISES] < 2:
+            state[_SURPRISES] += 1
+    state[_FIELDS] = length
+    state[_FIELDS + 1] = before
+    if state[PAIRED]:
+        state[_FREE_LENGTH + 1] = length
+    if mode == _DIRECT:
+        state[_LENGTH] = length  # It says whether the source is interlaced.
+    elif mode == _AUTO and (state[_PATIENCE] or state[_SURPRISES] == 2):
+        state[_PATIENCE] = (state[_SURPRISES] >> 1) * _FOLLOWING_PATIENCE
+        state[NEXT_TRIGGER] = before + state[_PATIENCE] - state[_SINCE]
+        state[_LENGTH] = length
+        state[_LENGTH_AFTER] = before
+        state[_ANCHOR_AGE] = 0
+        state[_TRUST] = _LEARNING
+    return 0
+
+
+@micropython.viper
+def review(state: ptr32, mode: int) -> int:
+    """What can wait until the slot after a sync, which has more time."""
+    gap = state[_GAP]
+    length = state[_FIELD_AGE] + gap
+    state[_FIELD_AGE] = length
+    if state[_FRAME_AGE] < _LONG_AGO:
+        state[_FRAME_AGE] += gap
+    if length > state[_SHORTEST]:
+        state[_FIELD_AGE] = 0
+        # Two fields that are too short must not pass for one.
+        if length < state[_LONGEST] and gap > length - _ROOM_FOR_A_DOUBLE:
+            state[_FRAME_AGE] = 0
+            state[_SHORTEST] = _SHORTEST_OF_ALL
+            state[_LONGEST] = _LONGEST_OF_THE_SHORT + _MOST_SCROLL
+            if length > _LONGEST_OF_THE_SHORT:
+                state[_SHORTEST] = _SHORTEST_OF_THE_LONG
+                state[_LONGEST] = _LONGEST_OF_ALL
+            if state[_MISSES] != _NEVER_RIGHT or state[_UNREVIEWED] == 1:
+                state[_MISSES] = state[_UNREVIEWED] - 1
+            learn(state, length, mode)
+    state[_UNREVIEWED] = 0
+    return 0
+
+
+@micropython.viper
+def count(state: ptr32, sync_age: int, locked: int) -> int:
+    """Steps one slot. `sync_age` is the half lines since a new vertical sync began, or -1.
+
+    Where a vertical interval is to start, returns its first slot << 4 | interlaced << 3 | the half line
+    of a slot in which it starts << 1 | 1.
+    """
+    paired = state[PAIRED]
+    step = 2 << paired
+    state[NEXT_TRIGGER] -= step
+    state[LAST_TRIGGER] -= step
+    state[_SINCE] += step
+    now = -1
+    # No standard gives the field of a faster source, so there `countdown` learns it as `auto` does.
+    mode = state[_MODE] & 3 - paired
+    if not locked or state[_SINCE] > 2 * _LONG_AGO:
+        forget(state, mode)
+    elif sync_age < 0 and state[_UNREVIEWED]:
+        review(state, mode)
+    # Not an `elif`: once these are inlined, a jump over both would be too long.
+    if sync_age >= 0 and locked:
+        now = int(take_sync(state, 0 - step - step - sync_age, mode))
+
+    lead = state[_LEAD + paired]
+    if state[NEXT_TRIGGER] < lead + step:
+        now = state[NEXT_TRIGGER]
+        state[LAST_TRIGGER] = now
+        length = state[_LENGTH]
+        state[NEXT_TRIGGER] = now + length
         state[_LENGTH] = state[_LENGTH_AFTER]
-        state[_LENGTH_AFTER] = trigger - last
-    state[NEXT_TRIGGER] = trigger
-    state[_LAST_TRIGGER] = last
-    state[_ANCHOR] = anchor
+        state[_LENGTH_AFTER] = length
     interval = 0
     if now >= 0:
-        mid_line = (now - equalisers) & 1
-        interval = (equalisers + mid_line - now) << 2 | (state[_LENGTH] & 1) << 2 | mid_line << 1 | 1
+        half = (now - lead) & (step - 1)
+        interval = (lead + half - now) << 3 - paired | (state[_LENGTH] & 1) << 3 | half << 1 | 1
     return interval

@@ -29,10 +29,10 @@ _LIMIT = const(6)
 _GAIN_BITS = const(10)
 _MOST_RATE = const(8191)  # 32 clocks a line, which keeps every product within 31 bits
 # 0.58 us. Any later, and sync would reach the burst.
-_MOST_SHIFT = const(91)
+MOST_SHIFT = const(91)
 
 
-def tune(state: "Words", settings: "Settings", line_s: float, limit: int = _MOST_SHIFT) -> None:
+def tune(state: "Words", settings: "Settings", line_s: float, limit: int = MOST_SHIFT) -> None:
     k, t, alpha = settings["jitter.k"], settings["jitter.t"], settings["jitter.alpha"]
     state[_LIMIT] = limit
     state[_SLOW_GAIN] = round((1 << _GAIN_BITS) / (k * line_s))

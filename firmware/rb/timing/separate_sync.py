@@ -11,7 +11,7 @@ from rb import TYPE_CHECKING
 from rb.timing import sync
 
 if TYPE_CHECKING:
-    from rb.timing.plan import Field
+    from rb.timing.plan import Placing
     from rb.timing.raster import Raster
 
 # These are no pins. The trigger's machine makes V. While the gate is passed by, _LOW alone makes csync.
@@ -25,8 +25,8 @@ _ROOM, _LEAST_WIDTH = 0.047, 0.02
 
 
 class Gate:
-    def __init__(self, raster: "Raster", is_xnor: bool) -> None:
-        self._raster, self._is_xnor = raster, is_xnor
+    def __init__(self, raster: "Raster", is_xnor: bool, vertical_pin: int = 0) -> None:
+        self._raster, self._is_xnor, self._vertical_pin = raster, is_xnor, vertical_pin
 
     def line(self, number: int, bits: int, changes: "sync.Changes") -> tuple[list[int], int]:
         """Its words, and the `bits` that the next line starts with. It takes the changes that fall in it."""
@@ -38,18 +38,21 @@ class Gate:
                 pulses = bool(bits & sync.HDRIVE) + bool(bits & VERTICAL)
                 is_high = pulses == 0 or (pulses == 2 and self._is_xnor)
                 is_high = not bits & _LOW if bits & _PASS_BY else is_high
-                words.append(sync.word(bits & ~_NO_PINS | raster.high_bits * is_high, time - since))
+                pins = raster.high_bits * is_high | self._vertical_pin * bool(bits & VERTICAL)
+                words.append(sync.word(bits & ~_NO_PINS | pins, time - since))
                 bits, since = bits & (sync.HDRIVE | _NO_PINS), time
             bits ^= toggled
         return words, bits
 
 
-def vertical_sync(raster: "Raster", field: "Field", cue_ticks: int) -> "tuple[sync.Changes, list[int]]":
-    """What changes in a field's blanking, and the trigger's words. The cue is so long before its end."""
+def vertical_sync(
+    raster: "Raster", field: "Placing", lines: int, cue_ticks: int
+) -> "tuple[sync.Changes, list[int]]":
+    """What changes in a field's blank `lines`, and the trigger's words. The cue is before their end."""
     line, (porch, width) = raster.line_ticks, raster.vertical
     start = (porch + field.starts_mid_line) * line + round(2 * (field.delay_lines or 0) * line) + 1 >> 1
     # A line early, since erase may move it by half a line.
-    counts_from, last = (porch // 2 - 1) * line, field.interval_lines * line
+    counts_from, last = (porch // 2 - 1) * line, lines * line
     changes = [(counts_from, sync.CUE_TRIGGER), (last - cue_ticks, sync.CUE_PICTURE)]
 
     def placed(time: int) -> int:
@@ -62,10 +65,10 @@ def vertical_sync(raster: "Raster", field: "Field", cue_ticks: int) -> "tuple[sy
     changes += [(begins, VERTICAL), (ends, VERTICAL)]
     if field.delay_lines is not None:
         pulse = (begins - int(_ROOM * line)) // line * line
-        lines = _presetting_width(raster.sync_ticks / line, (begins - pulse) / line)
+        preset = _presetting_width(raster.sync_ticks / line, (begins - pulse) / line)
         # Vertical sync is then unbroken until any integrator has fired.
         unbroken = min((begins + 5 * line // 2) // line * line, ends)
-        changes += [(pulse, _PASS_BY | _LOW), (placed(pulse + round(lines * line)), _LOW), (begins, _LOW)]
+        changes += [(pulse, _PASS_BY | _LOW), (placed(pulse + round(preset * line)), _LOW), (begins, _LOW)]
         changes.append((unbroken, _PASS_BY | _LOW))
     return changes, sync.trigger_words(start - counts_from, width * line // 2)
 

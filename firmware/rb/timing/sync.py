@@ -29,6 +29,11 @@ def word(bits: int, ticks: int) -> int:
     return count << _TICKS_SHIFT | bits
 
 
+def ticks_of(word: int) -> int:
+    """Of one with no cue."""
+    return (word >> _TICKS_SHIFT) + _WORD_TICKS
+
+
 def interval_changes(raster: "Raster", placing: "Placing", lines: int) -> "Changes":
     edges = [edge for pulse in interval.pulses(raster, placing) for edge in pulse]
     changes = [(edge, raster.high_bits) for edge in edges]

@@ -1,0 +1,119 @@
+"""Steers a monitor's line AFC through a step of the source's phase, such as a tape's head switch.
+
+The corrector of JPS5946158 would answer a step with one shift far larger than the porches. But the switch
+comes just before the vertical interval, in whose blank lines sync may move by microseconds. A model of
+the AFC says where the sweep is, and gains that change from line to line bring it right for the picture.
+"""
+
+import math
+
+import micropython
+from micropython import const
+
+from rb import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from viper import ptr32
+
+    from rb.values import Settings, Words
+
+# The model, in clocks with 6 fraction bits: how late the picture is on the sweep, and the AFC's capacitor, as
+# the error of phase that would change the rate as much.
+_ERROR = const(0)
+_CHARGE = const(1)
+# With 12 fraction bits, the shares of an error that a line makes up and stores, and of the charge that leaks.
+_PULL = const(2)
+_STORE = const(3)
+_LEAK = const(4)
+# For each half line from _FIRST, two gains with 6 fraction bits, and the most shift. Then one for the rest.
+_PLAN = const(5)
+_FIRST = const(-5)
+_LAST_BLANK = const(31)  # Lines 20 and 21, with their captions, pass as usual.
+_PLACES = const(_LAST_BLANK + 2 - _FIRST)
+WORDS = const(_PLAN + 3 * _PLACES)
+
+_MOST_BLANK_SHIFT = const(788)  # 5 us
+_MOST_ERROR = const(1100 << 6)  # 7 us. A phase detector sees no more than the flyback.
+_FIRST_VISIBLE, _LINES = 17, 70
+# What a shift costs, against the same error in a visible line. They come from a search over steps and AFCs.
+# The blank lines count on a dearer cost for the visible ones, whose shifts soon reach their limit.
+_BLANK_COST, _VISIBLE_COST, _COUNTED_COST = 0.003, 0.1, 0.4
+
+
+def _gains(pull: float, store: float, leak: float, visible_cost: float) -> list[tuple[float, float]]:
+    """For each line from the last back, those with the least sum of squares to come: Riccati's recursion."""
+    gains, errors, both, charges, kept = [], 0.0, 0.0, 0.0, 1 - leak
+    for line in range(_LINES, _FIRST // 2 - 1, -1):
+        # The cost's slopes for a shift. The error moves the model as a shift does, and also stays.
+        by_error, by_charge = store * both - pull * errors, store * charges - pull * both
+        by_shift = store * by_charge - pull * by_error
+        first, second = by_error + by_shift, kept * by_charge - pull * by_error
+        cost = by_shift + (_BLANK_COST if 2 * line <= _LAST_BLANK else visible_cost)
+        gains.append((-first / cost, -second / cost))
+        errors, both, charges = (
+            errors + by_error + first - first * first / cost + (line >= _FIRST_VISIBLE),
+            kept * both - pull * errors + second - first * second / cost,
+            pull * pull * errors + kept * (kept * charges - 2 * pull * both) - second * second / cost,
+        )
+    return gains
+
+
+def tune(state: "Words", settings: "Settings", line_s: float, limit: int, trigger: range) -> None:
+    """`limit` is the most shift of a visible line. Lines that start within `trigger` stay put."""
+    k, alpha = settings["jitter.k"], settings["jitter.alpha"]
+    leak = 1 - math.exp(-line_s / settings["jitter.t"])
+    stored = k * line_s * (1 - alpha) * leak
+    pull = min(k * line_s * alpha + stored / 2, 1)
+    model = pull, min(stored / pull, 1), leak
+    for index, share in enumerate(model):
+        state[_PULL + index] = round(4096 * share)
+    blank = _gains(pull, model[1], leak, _COUNTED_COST)
+    visible = _gains(pull, model[1], leak, _VISIBLE_COST)[_LINES - _FIRST_VISIBLE]
+    for half in range(_FIRST, _LAST_BLANK + 2):
+        gains, most = (
+            (blank[_LINES - half // 2], _MOST_BLANK_SHIFT) if half <= _LAST_BLANK else (visible, limit)
+        )
+        gains = (0, 0) if half in trigger else gains
+        for index, word in enumerate((round(64 * gains[0]), round(64 * gains[1]), most)):
+            state[_PLAN + 3 * (half - _FIRST) + index] = word
+
+
+@micropython.viper
+def step(state: ptr32, clocks: int) -> int:
+    """The source has jumped, and the monitor has not seen it yet."""
+    state[_ERROR] += clocks << 6
+    return 0
+
+
+@micropython.viper
+def rest(state: ptr32) -> int:
+    state[_ERROR] = 0
+    state[_CHARGE] = 0
+    return 0
+
+
+@micropython.viper
+def add(state: ptr32, shift: int, half_line: int) -> int:
+    """Adds its own to the corrector's `shift`, for a line that starts so long after the trigger."""
+    place = half_line - _FIRST
+    if place >= _PLACES or place < 0:
+        place = _PLACES - 1
+    place = place * 3 + _PLAN
+    error = state[_ERROR]
+    charge = state[_CHARGE]
+    total = ((error * state[place] + charge * state[place + 1] + 2048) >> 12) + shift
+    place = state[place + 2]
+    if total > place:
+        total = place
+    elif total < 0 - place:
+        total = 0 - place
+    seen = ((total - shift) << 6) + error
+    if seen > _MOST_ERROR and error < _MOST_ERROR:
+        total -= (seen - _MOST_ERROR) >> 6
+        seen = _MOST_ERROR
+    elif seen < 0 - _MOST_ERROR and error > 0 - _MOST_ERROR:
+        total -= (seen + _MOST_ERROR) >> 6
+        seen = 0 - _MOST_ERROR
+    state[_ERROR] = error - (((seen + charge) * state[_PULL] + 2048) >> 12)
+    state[_CHARGE] = charge + ((seen * state[_STORE] - charge * state[_LEAK] + 2048) >> 12)
+    return total
