@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from rb.hw.pool import Words
 
-WORDS = const(34)
+WORDS = const(35)
 # Phase, period and acceleration are clocks with 16 fraction bits. The period is a slot's.
 PHASE = const(0)
 PERIOD = const(1)
@@ -26,7 +26,7 @@ _WIDTH = const(9)
 _TARGET = const(10)
 _THIS_LENGTH = const(11)
 _NEXT_LENGTH = const(12)
-_FREE_LENGTH = const(13)
+_CORRECTION = const(13)  # the corrector's last shift
 _DELAY = const(14)
 _CORRECTOR = const(15)  # its address, or 0
 _MISSED = const(16)
@@ -47,6 +47,7 @@ _IN_PORCH = const(30)  # whether the last line's end was
 _SLEW = const(31)
 _CHOSEN_CORRECTOR = const(32)
 _STANDARD_LENGTH = const(33)
+_FREE_LENGTH = const(34)
 
 SHORTEST = const(4870)  # 32 kHz, and 1 % more
 _SHORTEST_SINGLE = const(9450)  # 16.5 kHz, and 1 % more
@@ -63,6 +64,7 @@ _ROUGH_PULL_IN_LINES = const(48)
 _DRIFTING = const(12 << 8)
 _MOST_ERROR = const(25 << 8)  # A spike beside an edge then moves the output by under 50 ns.
 _HEAD_SWITCH = const(1200 << 8)
+_HEAD_SWITCH_SQUARED = const(1200 * 1200)
 _LEVEL = const(16)
 _STEADY = const(32)
 _PULSES_TO_JUMP = const(3)
@@ -71,7 +73,7 @@ _MOST_CONFIDENCE = const(200)  # also the lines of a dropout that it takes to lo
 _CURVE_LINES = const(12)
 _USUAL_SLEW = const(240)
 _STEERING_SLEW = const(1580)
-_PORCH = const(92)
+_PORCH_SQUARED = const(92 * 92)
 _MOST_SLIP = const(32)  # A replayed line is within this of the period.
 _STARTING_LINES = const(3)  # The corrector takes its mean from these.
 _LOGGED_MASK = const((1 << 29) - 1)
@@ -239,16 +241,16 @@ def pull_in(state: ptr32, error: int, width: int) -> int:
             state[_WIDTH] = width << 8
             state[_LOGGED] = 0
             state[_ROUGHNESS] = state[_RUN_BEND] << 7
-    elif step < _LEVEL and step > 0 - _LEVEL and state[_CONFIDENCE]:
-        if run == 2 and state[_CORRECTOR] and error < _HEAD_SWITCH >> 8 and error > 0 - (_HEAD_SWITCH >> 8):
+    if (step + _LEVEL) & 65535 < 2 * _LEVEL and state[_CONFIDENCE]:
+        if run == 2 and state[_CORRECTOR] and error * error < _HEAD_SWITCH_SQUARED:
             # Each line that steering waits for is one less in which to steer.
             run = 0
+            state[PHASE] += error << 16
             state[_TARGET] += error << 16
             state[_SLEW] = _STEERING_SLEW
             steering.step(state[_STEERING], error)
         elif run == _PULSES_TO_JUMP and bend < _STEADY:
             run = 0
-        if not run:
             state[PHASE] += error << 16
     return run
 
@@ -263,7 +265,7 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
     half = period >> 1
     if phase > half:
         phase -= period
-    elif phase < 0 - half:
+    elif phase + half < 0:
         phase += period
     state[PHASE] = phase
     edge = phase >> 16
@@ -320,12 +322,11 @@ def track(state: ptr32, pulse: int, elapsed: int) -> int:
 
 
 @micropython.viper
-def steer(state: ptr32, locked: int, elapsed: int, half_line: int) -> int:
-    """Plans the slot after next, which ends `half_line` after the vertical trigger.
+def steer(state: ptr32, locked: int, elapsed: int, trigger: int, sync_age: int, interval: int) -> int:
+    """Plans the slot after next. The last three are the countdown's: its last trigger, input and result.
 
     Returns its length << 9 | (the shift of its end + 128) << 1 | whether it passes the source's picture.
     """
-    length = state[_FREE_LENGTH]
     shift = 0
     if locked:
         length = state[PERIOD] >> 16
@@ -338,32 +339,36 @@ def steer(state: ptr32, locked: int, elapsed: int, half_line: int) -> int:
         target = state[PHASE] + (state[PERIOD] + state[_ACCELERATION]) * 3
         slew = _USUAL_SLEW
         if state[_CORRECTOR]:
-            advance = ((target - state[_TARGET]) >> 8) + (elapsed << 8)
-            if state[_LOGGED] < _STARTING_LINES:
-                advance = state[PERIOD] >> 8  # The target has just jumped, and may be a line off.
-                state[_SLEW] = slew
-                steering.rest(state[_STEERING])
+            # A line that finds a vertical sync has no time to correct, nor to steer if it must trigger too.
+            shift = state[_CORRECTION]
+            if sync_age < 0:
+                advance = ((target - state[_TARGET]) >> 8) + (elapsed << 8)
+                if state[_LOGGED] < _STARTING_LINES:
+                    advance = state[PERIOD] >> 8  # The target has just jumped, and may be a line off.
+                    state[_SLEW] = slew
+                    steering.rest(state[_STEERING])
+                shift = int(jitter.correct(state[_CORRECTOR], advance, state[_LOGGED]))
+                state[_CORRECTION] = shift
             slew = state[_SLEW]
-            shift = int(jitter.correct(state[_CORRECTOR], advance, state[_LOGGED]))
-            shift = int(steering.add(state[_STEERING], shift, half_line))
+            if sync_age < 0 or not interval:
+                shift = int(steering.add(state[_STEERING], shift, 2 - trigger))
         else:
             state[_ACCELERATION] = 0
         state[_TARGET] = target
         planned = state[_THIS_LENGTH] + state[_NEXT_LENGTH] + length + state[_DELAY] - shift
         error = (target - (planned << 16) + 32768) >> 16
-        if error > slew:
-            error = slew
-        elif error < 0 - slew:
-            error = 0 - slew
+        if (error + slew) & 65535 > slew + slew:
+            error = slew * (error >> 31 | 1)
         length += error
         # Where either end is beyond the porches, the line is blanked.
         locked = state[_IN_PORCH]
         state[_IN_PORCH] = 1
-        if shift > _PORCH or shift < 0 - _PORCH:
+        if shift * shift > _PORCH_SQUARED:
             state[_IN_PORCH] = 0
             shift = 0
             locked = 0
     else:
+        length = state[_FREE_LENGTH]
         state[_ACCELERATION] = 0
     state[_THIS_LENGTH] = state[_NEXT_LENGTH]
     state[_NEXT_LENGTH] = length

@@ -16,7 +16,7 @@ WIDTH = const(0)  # of the widest line sync in the last line that had one
 _TAIL = const(1)
 _GATE_END = const(2)
 _BROAD_START = const(3)
-_BROAD_CLOCKS = const(4)  # -1 once this vertical sync has been reported
+_BROAD_CLOCKS = const(4)  # _REPORTED once this vertical sync has been
 _QUIET_LINES = const(5)
 _LONG_PULSE_OPEN = const(6)
 _FALSE_PULSES = const(7)
@@ -51,7 +51,9 @@ _EVEN_SLOTS = const(40)  # more than a vertical interval has
 _NOW = const(1400)
 _LINE = const(10000)
 _THREE_QUARTERS = const(7300)
-_ON_TIME = const(200)
+_HALF_A_LINE_AGO = const(-5000)
+_ON_TIME_SQUARED = const(200 * 200)
+_FAR_SQUARED = const(_LINE * _LINE)
 _REARM_LINES = const(3)
 _MOST_CROWDED_LINES = const(12)
 # Lines that are mostly low, and so mean inverted sync. In lock, it takes more than any vertical sync has.
@@ -59,6 +61,7 @@ _INVERTED_LINES = const(5)
 _INVERTED_LINES_IN_LOCK = const(26)
 _INVERT = const(1 << 16)
 
+_REPORTED = const(-(1 << 20))  # No slot's pulses add up to that.
 _START_BIAS = const(65536)
 _START_SHIFT = const(12)
 _IN_VERTICAL = const(2048)
@@ -165,46 +168,44 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
     state[_BROAD_START] -= elapsed
 
     result = 0
-    nearest = _LINE
+    nearest = _FAR_SQUARED
     widest = 0
     while tail != whole:
         fall = ((ring[tail] - origin) & 65535) - 32768
         width = (ring[tail + 1] - ring[tail]) & 65535
         tail = (tail + 2) & (RING_EDGES - 1)
         if width > state[_BROAD]:
-            low_lines = state[_LOW_LINES] + 1
             quiet = 0
-            if broad == 0:
+            if not broad:
                 state[_BROAD_START] = fall
-            if broad >= 0:
-                broad += width
+            broad += width
         elif width < state[_WIDEST] and width > _NARROWEST:
             if width > widest:
                 widest = width
                 state[WIDTH] = width
-            if width > _WIDE:
-                width = _WIDE
             distance = fall - expected
-            if distance < 0 - (_LINE >> 1):
+            if distance < _HALF_A_LINE_AGO:
                 distance += _LINE
-            if distance < 0:
-                distance = 0 - distance
+            distance *= distance
             if distance < nearest and fall > gate_end:
                 nearest = distance
+                if width > _WIDE:
+                    width = _WIDE
                 result = (fall + _START_BIAS) << _START_SHIFT | width
-                if distance < _ON_TIME:
+                if distance < _ON_TIME_SQUARED:
                     # The 3/4 H gate, which drops every second equalising pulse.
                     state[_GATE_END] = fall + _THREE_QUARTERS
 
+    if not quiet:
+        low_lines = state[_LOW_LINES] + 1
     low = broad
     if head & 1:
         fall = ((ring[whole] - origin) & 65535) - 32768
         if state[_LONG_PULSE_OPEN] or fall < _NOW - _BROAD_SINGLE:
             quiet = 0
-            if broad >= 0:
-                if broad == 0:
-                    state[_BROAD_START] = fall
-                low += _NOW - fall
+            if not broad:
+                state[_BROAD_START] = fall
+            low += _NOW - fall
         elif state[WIDTH] > _WIDE and fall < _BEGUN_BY:
             state[_GATE_END] = fall  # so that it is not reported again
             result = (fall + _START_BIAS) << _START_SHIFT | _WIDE
@@ -212,8 +213,10 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         broad = -1
         fall = state[_BROAD_START]
         result = (fall + _START_BIAS) << _START_SHIFT | _VERTICAL_FOUND
-    if broad < 0 and quiet == 0 and result & 1023 != _WIDE:
-        state[_LONG_PULSE_OPEN] = head & 1
+    if broad < 0:
+        broad = _REPORTED
+        if not quiet and result & 1023 != _WIDE:
+            state[_LONG_PULSE_OPEN] = head & 1
     if (extra > 1 or state[_PAIRED]) and result & 1023:
         distance = ring[(whole - 2) & (RING_EDGES - 1)] - ring[(whole - 4) & (RING_EDGES - 1)]
         if (distance - state[_ODD_FROM]) & 65535 < state[_ODD_SPAN]:
@@ -253,6 +256,6 @@ def resume(state: ptr32, head: int) -> int:
     """After lost interrupts, drops the edges that are too old to place."""
     state[_TAIL] = head & (RING_EDGES - 2)
     state[_LONG_PULSE_OPEN] = head & 1
-    state[_BROAD_CLOCKS] = -1
+    state[_BROAD_CLOCKS] = _REPORTED
     state[_QUIET_LINES] = 0
     return 0

@@ -148,6 +148,7 @@ def forget(state: ptr32, mode: int) -> int:
         state[NEXT_TRIGGER] = length
     state[_SINCE] = _LONG_AGO + _ROOM_FOR_A_DOUBLE
     state[_MISSES] = _NEVER_RIGHT
+    state[_UNREVIEWED] = 0
     state[_FIELDS] = 0
     state[_ALTERNATES] = 0
     state[_SURPRISES] = 0
@@ -173,6 +174,7 @@ def believe(state: ptr32, slip: int) -> int:
     elif slip == 0 and trust:
         reset = 0
         state[_ANCHOR_AGE] = 0
+        state[_STRAY_AGE] = _LONG_AGO
         state[_TRUST] = _SURE
         if state[_DOUBT]:
             state[_DOUBT] -= 1
@@ -193,8 +195,6 @@ def believe(state: ptr32, slip: int) -> int:
         reset = 0
         if state[_STRAY_AGE] >= anchor or state[_STRAY_AGE] > state[_LONGEST]:
             state[_STRAY_AGE] = 0
-    if not state[_ANCHOR_AGE]:
-        state[_STRAY_AGE] = _LONG_AGO
     return reset
 
 
@@ -280,7 +280,7 @@ def learn(state: ptr32, length: int, mode: int) -> int:
 
 @micropython.viper
 def review(state: ptr32, mode: int) -> int:
-    """What can wait until the slot after a sync, which has more time."""
+    """What can wait until the vertical interval is over, when a slot has more time."""
     gap = state[_GAP]
     length = state[_FIELD_AGE] + gap
     state[_FIELD_AGE] = length
@@ -320,11 +320,14 @@ def count(state: ptr32, sync_age: int, locked: int) -> int:
     mode = state[_MODE] & 3 - paired
     if not locked or state[_SINCE] > 2 * _LONG_AGO:
         forget(state, mode)
-    elif sync_age < 0 and state[_UNREVIEWED]:
-        review(state, mode)
+        sync_age = -1
+    elif state[_UNREVIEWED]:
+        sync_age = -1  # It is a part of the last one.
+        if state[_SINCE] > _ROOM_FOR_AN_INTERVAL:
+            review(state, mode)
     # Not an `elif`: once these are inlined, a jump over both would be too long.
-    if sync_age >= 0 and locked:
-        now = int(take_sync(state, 0 - step - step - sync_age, mode))
+    if sync_age >= 0:
+        now = int(take_sync(state, 0 - (step << 1) - sync_age, mode))
 
     lead = state[_LEAD + paired]
     if state[NEXT_TRIGGER] < lead + step:

@@ -29,11 +29,13 @@ _LEAK = const(4)
 _PLAN = const(5)
 _FIRST = const(-5)
 _LAST_BLANK = const(31)  # Lines 20 and 21, with their captions, pass as usual.
-_PLACES = const(_LAST_BLANK + 2 - _FIRST)
-WORDS = const(_PLAN + 3 * _PLACES)
+_AT_TRIGGER = const(_PLAN - 3 * _FIRST)
+_OF_THE_REST = const(_AT_TRIGGER + 3 * (_LAST_BLANK + 1))
+WORDS = const(_OF_THE_REST + 3)
 
 _MOST_BLANK_SHIFT = const(788)  # 5 us
 _MOST_ERROR = const(1100 << 6)  # 7 us. A phase detector sees no more than the flyback.
+_ERROR_SPAN = const(_MOST_ERROR >> 5)
 _FIRST_VISIBLE, _LINES = 17, 70
 # What a shift costs, against the same error in a visible line. They come from a search over steps and AFCs.
 # The blank lines count on a dearer cost for the visible ones, whose shifts soon reach their limit.
@@ -75,7 +77,7 @@ def tune(state: "Words", settings: "Settings", line_s: float, limit: int, trigge
         )
         gains = (0, 0) if half in trigger else gains
         for index, word in enumerate((round(64 * gains[0]), round(64 * gains[1]), most)):
-            state[_PLAN + 3 * (half - _FIRST) + index] = word
+            state[_AT_TRIGGER + 3 * half + index] = word
 
 
 @micropython.viper
@@ -95,25 +97,20 @@ def rest(state: ptr32) -> int:
 @micropython.viper
 def add(state: ptr32, shift: int, half_line: int) -> int:
     """Adds its own to the corrector's `shift`, for a line that starts so long after the trigger."""
-    place = half_line - _FIRST
-    if place >= _PLACES or place < 0:
-        place = _PLACES - 1
-    place = place * 3 + _PLAN
+    place = half_line * 3 + _AT_TRIGGER
+    if half_line > _LAST_BLANK or half_line < _FIRST:
+        place = _OF_THE_REST
     error = state[_ERROR]
     charge = state[_CHARGE]
     total = ((error * state[place] + charge * state[place + 1] + 2048) >> 12) + shift
     place = state[place + 2]
-    if total > place:
-        total = place
-    elif total < 0 - place:
-        total = 0 - place
+    if (total + place) & 65535 > place + place:
+        total = place * (total >> 31 | 1)
     seen = ((total - shift) << 6) + error
-    if seen > _MOST_ERROR and error < _MOST_ERROR:
-        total -= (seen - _MOST_ERROR) >> 6
-        seen = _MOST_ERROR
-    elif seen < 0 - _MOST_ERROR and error > 0 - _MOST_ERROR:
-        total -= (seen + _MOST_ERROR) >> 6
-        seen = 0 - _MOST_ERROR
+    if (seen + _MOST_ERROR) >> 6 & 65535 > _ERROR_SPAN and place == _MOST_BLANK_SHIFT:
+        place = seen
+        seen = _MOST_ERROR * (seen >> 31 | 1)
+        total -= (place - seen) >> 6
     state[_ERROR] = error - (((seen + charge) * state[_PULL] + 2048) >> 12)
     state[_CHARGE] = charge + ((seen * state[_STORE] - charge * state[_LEAK] + 2048) >> 12)
     return total

@@ -42,9 +42,9 @@ def _assigned(function: ast.FunctionDef) -> set[str]:
 class _Rename(ast.NodeTransformer):
     """Moves a body into another function: its locals get a prefix, and other known names their values."""
 
-    def __init__(self, function: ast.FunctionDef, known: Mapping[str, object], prefix: str) -> None:
+    def __init__(self, function: ast.FunctionDef, known: Mapping[str, object], prefix: str, target: str) -> None:
         self._locals = (_assigned(function) | {each.arg for each in function.args.args}) - {_SHARED}
-        self._known, self._prefix = known, prefix
+        self._known, self._prefix, self._target = known, prefix, target
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
         if node.id in self._known:
@@ -53,23 +53,25 @@ class _Rename(ast.NodeTransformer):
 
     def visit_Return(self, node: ast.Return) -> list[ast.stmt]:
         assert node.value
-        return ast.parse(f"{self._prefix}returned = {ast.unparse(self.visit(node.value))}").body
+        return ast.parse(f"{self._target} = {ast.unparse(self.visit(node.value))}").body if self._target else []
 
 
 class _Inline(ast.NodeTransformer):
-    """Handles `f(...)` and `target = int(f(...))`. A name given for a pointer must be one already."""
+    """Handles `f(...)` and `name = int(f(...))`. A name given for a pointer must be one already."""
 
-    def __init__(self, modules: Mapping[str, _Module], home: str) -> None:
+    def __init__(self, modules: Mapping[str, _Module], home: str, caller: ast.FunctionDef) -> None:
         self._modules, self._home = modules, home
+        # Only a parameter is put back after a call. A caller that has none must keep its own elsewhere.
+        self._keeps_shared = any(each.arg == _SHARED for each in caller.args.args)
         self.inlined: set[tuple[str, str]] = set()
 
     def visit_Expr(self, node: ast.Expr) -> list[ast.stmt]:
         return self._body(node.value, "") or [node]
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
-        match node.value:
-            case ast.Call(ast.Name("int"), [call]):
-                return self._body(call, ast.unparse(node.targets[0])) or [node]
+        match node:
+            case ast.Assign([ast.Name(target)], ast.Call(ast.Name("int"), [call])):
+                return self._body(call, target) or [node]
         return [node]
 
     def _body(self, call: ast.expr, target: str) -> list[ast.stmt]:
@@ -88,22 +90,24 @@ class _Inline(ast.NodeTransformer):
 
         prefix = f"{home.rpartition('.')[2]}_{name}_"
         known: dict[str, object] = dict(self._modules[home].constants)
-        before, after = [], [f"{target} = {prefix}returned"] if target else []
+        before, after = [], []
         pairs = zip(function.args.args, call.args, strict=True)
         for parameter, argument in sorted(pairs, key=lambda pair: pair[0].arg == _SHARED):
             assert parameter.annotation
             value = f"{ast.unparse(parameter.annotation)}({ast.unparse(argument)})"
             if parameter.arg == _SHARED:
+                if ast.unparse(argument) != _SHARED and self._keeps_shared:
+                    before.append(f"{prefix}outer = {_SHARED}")
+                    after.append(f"{_SHARED} = {prefix}outer")
                 if ast.unparse(argument) != _SHARED:
-                    before += [f"{prefix}outer = {_SHARED}", f"{_SHARED} = {value}"]
-                    after.insert(0, f"{_SHARED} = {prefix}outer")
+                    before.append(f"{_SHARED} = {value}")
             elif isinstance(argument, ast.Name | ast.Constant) and parameter.arg not in _assigned(function):
                 known[parameter.arg] = ast.unparse(argument)
             else:
                 before.append(f"{prefix}{parameter.arg} = {value}")
 
-        inner = _Inline(self._modules, home)
-        function = inner.visit(_Rename(function, known, prefix).visit(function))
+        inner = _Inline(self._modules, home, function)
+        function = inner.visit(_Rename(function, known, prefix, target).visit(function))
         self.inlined |= {(home, name), *inner.inlined}
         body = function.body[bool(ast.get_docstring(function)) :]
         return [*ast.parse("\n".join(before)).body, *body, *ast.parse("\n".join(after)).body]
@@ -117,7 +121,7 @@ def inline_viper(files: Mapping[str, str]) -> dict[str, str]:
     inlined: set[tuple[str, str]] = set()
     for home, module in modules.items():
         for name, function in module.functions.items():
-            inliner = _Inline(modules, home)
+            inliner = _Inline(modules, home, function)
             whole = inliner.visit(copy.deepcopy(function))
             if inliner.inlined:
                 texts[home, name] = ast.unparse(ast.fix_missing_locations(whole))

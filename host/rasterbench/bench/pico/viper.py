@@ -32,6 +32,8 @@ _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 
 def _clocks(node: ast.AST) -> int:
     """What a statement costs, without the blocks inside it."""
+    if isinstance(node, ast.BinOp) and not any(isinstance(part, ast.Name) for part in ast.walk(node)):
+        return _NODE_CLOCKS[ast.Constant]  # The compiler works it out.
     own = _NODE_CLOCKS.get(type(node), 0)
     if isinstance(node, ast.Call) and getattr(node.func, "id", "") not in (*POINTERS, "int", "range"):
         own = _CALL_CLOCKS + _ARGUMENT_CLOCKS * len(node.args)
