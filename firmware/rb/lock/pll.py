@@ -339,9 +339,9 @@ def steer(state: ptr32, locked: int, elapsed: int, trigger: int, sync_age: int, 
         target = state[PHASE] + (state[PERIOD] + state[_ACCELERATION]) * 3
         slew = _USUAL_SLEW
         if state[_CORRECTOR]:
-            # A line that finds a vertical sync has no time to correct, nor to steer if it must trigger too.
+            # A line that finds vertical sync, or triggers, has no time to correct. With both it cannot steer.
             shift = state[_CORRECTION]
-            if sync_age < 0:
+            if sync_age < 0 and not interval:
                 advance = ((target - state[_TARGET]) >> 8) + (elapsed << 8)
                 if state[_LOGGED] < _STARTING_LINES:
                     advance = state[PERIOD] >> 8  # The target has just jumped, and may be a line off.

@@ -28,7 +28,7 @@ _LEAK = const(4)
 # For each half line from _FIRST, two gains with 6 fraction bits, and the most shift. Then one for the rest.
 _PLAN = const(5)
 _FIRST = const(-5)
-_LAST_BLANK = const(31)  # Lines 20 and 21, with their captions, pass as usual.
+_LAST_BLANK = const(33)  # Line 21, with its captions, passes as usual.
 _AT_TRIGGER = const(_PLAN - 3 * _FIRST)
 _OF_THE_REST = const(_AT_TRIGGER + 3 * (_LAST_BLANK + 1))
 WORDS = const(_OF_THE_REST + 3)
@@ -36,7 +36,7 @@ WORDS = const(_OF_THE_REST + 3)
 _MOST_BLANK_SHIFT = const(788)  # 5 us
 _MOST_ERROR = const(1100 << 6)  # 7 us. A phase detector sees no more than the flyback.
 _ERROR_SPAN = const(_MOST_ERROR >> 5)
-_FIRST_VISIBLE, _LINES = 17, 70
+_FIRST_VISIBLE, _LINES = 18, 70
 # What a shift costs, against the same error in a visible line. They come from a search over steps and AFCs.
 # The blank lines count on a dearer cost for the visible ones, whose shifts soon reach their limit.
 _BLANK_COST, _VISIBLE_COST, _COUNTED_COST = 0.003, 0.1, 0.4

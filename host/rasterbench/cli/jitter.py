@@ -25,12 +25,13 @@ def jitter(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Measure the outside source's time-base error, and plot it with its spectrum.
+    """Measure the outside source's time-base error, and say how much of it correction can remove.
 
     Example: rasterbench jitter --seconds 2 -o disc.png
     """
     from rasterbench.files import replacing
     from rasterbench.pictures.saving import plot_format
+    from rasterbench.tasks.correction import MOST_SHIFT_S, correction
     from rasterbench.tasks.timebase import analyse, read_timing
 
     path = _plot_path(output)
@@ -38,7 +39,7 @@ def jitter(
     with ExitStack() as stack:
         file = stack.enter_context(replacing(path)) if path else None
         with connect(context.obj) as device:
-            timing = read_timing(device, seconds)
+            timing, settings = read_timing(device, seconds), device.query("GET")
         found = analyse(timing)
         if file:
             from rasterbench.tasks.timebase_plot import plot
@@ -48,6 +49,7 @@ def jitter(
     if timing.gaps:
         print(f"Warning: the record had gaps ({timing.gaps}). This is its longest stretch.", file=sys.stderr)
     tones = [(round(hz, 1), round(level_s * 1e9, 1)) for hz, level_s in found.tones]
+    cure = correction(found, settings)
     if as_json:
         report = {
             "seconds": round(found.duration_s, 4),
@@ -58,6 +60,10 @@ def jitter(
             "peak_to_peak_ns": round(found.peak_to_peak_s * 1e9, 1),
             "rms_ns": round(found.rms_s * 1e9, 1),
             "tones": [{"frequency_hz": hz, "peak_to_peak_ns": level_ns} for hz, level_ns in tones],
+            "on_screen_rms_ns": round(cure.shown_s * 1e9, 1),
+            "corrected_rms_ns": round(cure.left_s * 1e9, 1),
+            "needed_shift_ns": round(cure.needed_shift_s * 1e9),
+            "step_ns": round(cure.step_s * 1e9),
             "plot": path and str(path),
         }
         print(json.dumps(report))
@@ -69,6 +75,13 @@ def jitter(
     print("Strongest frequencies:" if tones else "No frequency stands out.")
     for hz, level_ns in tones:
         print(f"{hz:9.1f} Hz {level_ns:9,.0f} ns p-p")
+    monitor = "The calibrated monitor" if settings["jitter.enabled"] == "true" else "A monitor as in jitter.k"
+    print(
+        f"{monitor} shows {cure.shown_s * 1e9:,.0f} ns RMS of this, and can lose {cure.share:.0%} of that. "
+        f"It needs shifts of {cure.needed_shift_s * 1e6:.2f} µs, and the limit is {MOST_SHIFT_S * 1e6:.2f}."
+    )
+    if cure.step_s:
+        print(f"That leaves out steps of {cure.step_s * 1e6:.1f} µs. Those of a head switch are steered.")
     if path:
         print(f"Wrote {path}")
 
