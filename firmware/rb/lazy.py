@@ -7,13 +7,14 @@ has gone stays in the heap for as long as an object of its own is in use.
 import gc
 import sys
 
+import rb  # noqa: F401 - Collections from here then mark by the packages, which takes up to half the time.
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from typing import Any
 
 APP, MODE, OUTPUT, MENU = "app", "mode", "output", "menu"
-_TIGHT_BYTES = 14_000
+_TIGHT = 0 if hasattr(gc, "threshold") else 14_000  # With one, garbage goes early, and counting is slow.
 _owners: dict[str, str] = {}
 _job = ""
 
@@ -24,7 +25,7 @@ def load(name: str, owner: str = "") -> "Any":
     if is_new:
         forget()
     # Code that is loaded among garbage, or into the last long gap, would break the free heap up.
-    if is_new or (name not in sys.modules and gc.mem_free() < _TIGHT_BYTES):  # type: ignore[attr-defined]
+    if is_new or (_TIGHT and name not in sys.modules and gc.mem_free() < _TIGHT):  # type: ignore[attr-defined]
         gc.collect()
     module = sys.modules.get(name) or __import__(name, None, None, ("__name__",))
     if is_new:
