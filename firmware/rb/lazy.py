@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 APP, MODE, OUTPUT, MENU = "app", "mode", "output", "menu"
-_TIGHT = 0 if hasattr(gc, "threshold") else 14_000  # With one, garbage goes early, and counting is slow.
+# With a threshold, garbage goes early anyway, and counting the free bytes is slow.
+_TIGHT_BYTES = 0 if hasattr(gc, "threshold") else 14_000
 _owners: dict[str, str] = {}
 _job = ""
 
@@ -25,7 +26,7 @@ def load(name: str, owner: str = "") -> "Any":
     if is_new:
         forget()
     # Code that is loaded among garbage, or into the last long gap, would break the free heap up.
-    if is_new or (_TIGHT and name not in sys.modules and gc.mem_free() < _TIGHT):  # type: ignore[attr-defined]
+    if is_new or (_TIGHT_BYTES and name not in sys.modules and gc.mem_free() < _TIGHT_BYTES):  # type: ignore[attr-defined]
         gc.collect()
     module = sys.modules.get(name) or __import__(name, None, None, ("__name__",))
     if is_new:

@@ -72,7 +72,7 @@ class Channels(Output):
     canvas = FineCanvas
 
     def __init__(self, settings: "Settings", blanking: tuple[int, int, int]) -> None:
-        super().__init__(lazy.load_each("timing.free_raster").raster_of(settings))
+        super().__init__(lazy.load("rb.timing.free_raster").raster_of(settings))
         self._count, self._pen_words = self.raster.subpixels, palette_bytes(self.raster) // (4 * PENS)
         self._codes = bytearray(3 * self._count)
         # The regulator's pin stays high. The sync pins rest, for the moment before `sync` takes them.
@@ -80,9 +80,9 @@ class Channels(Output):
         # The word of each code: red's 32, then green's, then blue's. The label `pixel` is 0.
         spread = [steady] * (3 << _BITS)
         for place, pin in enumerate(RGB_PINS):
-            first, weight = place // _BITS << _BITS, 1 << place % _BITS
+            first, weight, bit = place // _BITS << _BITS, 1 << place % _BITS, _bit(pin)
             for at in range(first, first + weight):
-                spread[at + weight] = spread[at] | _bit(pin)
+                spread[at + weight] = spread[at] | bit
         self._spread = bytearray(struct.pack("<96I", *spread))
         self._blank_word = spread[blanking[0]] | spread[32 + blanking[1]] | spread[64 + blanking[2]]
 
