@@ -22,7 +22,7 @@ _TRIES_TO_STOP = const(100)
 
 class App:
     def __init__(self) -> None:
-        self._instrument = Instrument(lazy.load("rb.control.settings_file").load(), settings.defaults)
+        self._instrument = Instrument(lazy.load("rb.control.power_up").first_settings(), settings.defaults)
         self._switches, self._session = Switches(), Session(self._instrument)
         self._protocol = Protocol(COMMANDS, self._session.run, usb, pio.is_exposing)
         self._panel: Panel | None = None

@@ -9,9 +9,7 @@ import binascii
 from micropython import const
 
 from rb import TYPE_CHECKING, lazy
-from rb.built import SWITCH_PINS
 from rb.control import settings, status
-from rb.hw import pins
 from rb.hw.port import read_settings
 from rb.modes.instrument import why_no_lock
 from rb.values import Refused, at_most, parse_pairs
@@ -24,8 +22,6 @@ HEADING = b"rasterbench settings "
 VERSION = const(1)
 MOST_BYTES = const(4096)
 _ENOENT = const(2)
-# With these, any raster is accepted, and shows.
-_SAFE = "source=internal pattern=smpte chroma=exact guns=all erase=1 moire.harmonic=0 rate_offset=0 "
 _AT_RISK = {
     "damaged": "is damaged",
     "newer": "is from a newer firmware",
@@ -68,18 +64,6 @@ def read(is_known: bool = False) -> "tuple[str, Settings]":
         return "ok" if known == pairs else "partial", settings.changed(defaults, known)
     except Refused:
         return "newer", defaults
-
-
-def load() -> "Settings":
-    """Holding `back` gives 15 kHz, and holding `select` 31 kHz, whatever was saved."""
-    status.saved, loaded = read()
-    if not pins.reads_high(SWITCH_PINS[1]):
-        is_standard = loaded["raster"] == "standard" and not loaded["rate_offset"]
-        return loaded if is_standard else settings.changed(loaded, (_SAFE + "raster=standard").split())
-    if not pins.reads_high(SWITCH_PINS[2]):
-        output = "rgb" if loaded["output"] == "composite" else loaded["output"]
-        return settings.changed(loaded, (_SAFE + "raster=vga output=" + output).split())
-    return loaded
 
 
 def _encode(values: "Settings") -> list[bytes]:

@@ -9,7 +9,7 @@ from rasterbench import write_bundle
 
 @pytest.mark.parametrize(
     ("theirs", "size"),
-    [("", 3072), ("CIRCUITPY_PYSTACK_SIZE=2000\r\n", 3072), ("CIRCUITPY_PYSTACK_SIZE = 8000\n", 8000)],
+    [("", 2048), ("CIRCUITPY_PYSTACK_SIZE=2000\r\n", 2048), ("CIRCUITPY_PYSTACK_SIZE = 8000\n", 8000)],
 )
 def test_the_users_keys_are_kept(theirs, size, tmp_path):
     (path := tmp_path / "settings.toml").write_text(theirs + 'SSID = "home"\n[table]\nkey = 1')

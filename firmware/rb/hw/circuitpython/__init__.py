@@ -21,7 +21,7 @@ INTERPRETER = "circuitpython"
 HEAP_BYTES = const(108_000)
 NO_LOCK = "CircuitPython has no hard interrupts. Flash the Pico with MicroPython to follow an outside source"
 
-_STACK_BYTES = const(3072)
+_STACK_BYTES = const(2048)
 _TIMERAWL = const(0x40054028)  # 4.6.5
 _TICKS_MASK = const((1 << 29) - 1)
 _HALF_THE_TICKS = const(1 << 28)
