@@ -229,8 +229,8 @@ class Steps:
         walker.notes.append(visit)
         if visit == "trim":
             self._need_trim_wire()
-        elif visit == "raster" and self._now["output"] == "composite":
-            self.component()
+        elif visit == "raster":  # Composite has no such page, and most presets refuse half a span.
+            self.set(f"output={self._random.choice(['rgb', 'ypbpr'])} erase_span=line")
         before = self._now
         # The menu takes the place of any other source, which then comes back.
         walker.allow_restarts(2 * (before["source"] != "internal"))

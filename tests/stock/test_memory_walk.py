@@ -69,7 +69,7 @@ def test_bands_twice_with_a_trim_and_erase_on_circuitpython(image):
 # Each of these keeps code or a table in the heap, and pal-60 has the longest rows.
 HEAVIEST = {
     "composite": f"standard=pal-60 dac.trim={TRIM} chroma=six-phase erase=16 guns=blue-only",
-    "svga": f"output=ypbpr raster=svga rate_offset=-10 sync.gate=xnor dac.trim={TRIM} erase=16 guns=blue-only",
+    "svga": f"output=ypbpr raster=svga rate_offset=-10 sync.gate=xnor dac.trim={TRIM} erase=16 guns=red",
 }
 HEAVY_JOBS = [
     "select next select back back select select",  # The stored picture, with a banner.

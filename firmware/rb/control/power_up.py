@@ -14,8 +14,8 @@ _SAFE = "source=internal pattern=smpte chroma=exact guns=all erase=1 moire.harmo
 
 def first_settings() -> "Settings":
     """Holding `back` gives 15 kHz, and holding `select` 31 kHz."""
-    saved: Settings
-    status.saved, saved = lazy.load("rb.control.settings_file").read()
+    found: tuple[str, Settings] = lazy.load("rb.control.settings_file").read()
+    status.saved, saved = found
     if not pins.reads_high(SWITCH_PINS[1]):
         is_standard = saved["raster"] == "standard" and not saved["rate_offset"]
         return saved if is_standard else settings.changed(saved, (_SAFE + "raster=standard").split())

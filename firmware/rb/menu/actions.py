@@ -1,13 +1,11 @@
-"""The menu's rarer jobs. All but the first two run on their own, once the menu's code has gone."""
+"""The menu's rarer jobs. All but the first run on their own, once the menu's code has gone."""
 
 from micropython import const
 
 from rb import TYPE_CHECKING, lazy
-from rb.control import settings
 from rb.hw.port import sleep_ms
 from rb.picture.caption import Caption, wrapped
-from rb.timing import plan
-from rb.values import Refused, is_interlaced
+from rb.values import Refused
 
 if TYPE_CHECKING:
     from rb.menu.screen import Screen
@@ -24,15 +22,6 @@ def lock_lines(status: str) -> list[str]:
         if key in found:
             lines += wrapped(("%s: %s" % (key, found[key])).replace("_", " ").replace("-", " "))
     return lines
-
-
-def rate_lines(screen: "Screen", key: str, value: str) -> list[str]:
-    """What the monitor would get with that value."""
-    wanted = settings.changed(screen.wanted, [key + "=" + value])
-    raster = plan.raster_of(wanted)
-    field_hz = raster.tick_hz / raster.field_ticks(is_interlaced(wanted))
-    rates = "%.2f kHz %.1f Hz" % (raster.tick_hz / raster.line_ticks / 1000, field_hz)
-    return [value, rates, "The wrong rate can", "destroy a monitor"]
 
 
 def expose(screen: "Screen") -> None:

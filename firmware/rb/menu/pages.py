@@ -27,13 +27,6 @@ _CHOICES = (
     ("Output", "output", ""),
     ("Guns", "guns", ""),
 )
-# Composite has none of these. The first two change the line rate.
-_RASTER_CHOICES = (
-    ("Raster", "raster", ""),
-    ("Rate offset", "rate_offset", "-10 -8 -6 -4 -3 -2 -1 0 1 2 3 4 6 8 10"),
-    ("Sync gate", "sync.gate", ""),
-    ("Sync on green", "sync.on_green", ""),
-)
 _WHITE_WINDOW = "source=internal pattern=window window.colour=100,100,100"
 # What else a choice must set, for the two to agree.
 _ALSO = {
@@ -86,8 +79,7 @@ def select(screen: "Screen", verb: str, argument: "Any") -> None:
     elif verb == "choose":
         value = screen.items[screen.cursor][0]
         if argument in ("raster", "rate_offset") and value != _now(screen, argument):
-            lines = lazy.load("rb.menu.actions").rate_lines(screen, argument, value)
-            screen.open(lines, [BACK, ("Change the rate", "rate", (argument, value))])
+            lazy.load("rb.menu.rates").ask(screen, argument, value)
         else:
             _choose(screen, argument, value, "main")
     elif verb == "rate":
@@ -107,7 +99,8 @@ def select(screen: "Screen", verb: str, argument: "Any") -> None:
 def _main(screen: "Screen") -> None:
     screen.unconfirmed = None
     items: list[Item] = [("Adjust a monitor", "adjust", None), ("Patterns", "groups", None)]
-    for choice in _CHOICES if screen.wanted["output"] == "composite" else _CHOICES + _RASTER_CHOICES:
+    is_composite = screen.wanted["output"] == "composite"
+    for choice in _CHOICES if is_composite else _CHOICES + lazy.load("rb.menu.rates").CHOICES:
         items.append(("%s: %s" % (choice[0], _now(screen, choice[1])), "values", choice))
         if choice[1] == "window.level":
             items.append(("Probe windows", "probes", None))
@@ -122,7 +115,7 @@ def _now(screen: "Screen", key: str) -> str:
 
 def _values(key: str, listed: str) -> list[str]:
     if key == "raster":
-        return ["standard"] + str(lazy.load("rb.presets").NAMES).split()
+        return list(lazy.load("rb.menu.rates").rasters())
     return listed.split() or find(settings.SETTINGS, key).allowed.split(", ")
 
 

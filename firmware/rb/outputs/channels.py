@@ -121,6 +121,7 @@ class Channels(Output):
         self.store_codes(pen, self.codes(colour))
 
     def store_from(self, pen: int, subpixel: int, colour: "Colour") -> None:
+        """Leaves the subpixels before that one as they are."""
         self.store_codes(pen, self.codes(colour), subpixel)
 
     def blend(self, pen: int, parts: int) -> None:

@@ -8,6 +8,8 @@ from rb.outputs.segments import EMPTY_ROW, PHASES, TABLE_BYTES, listed_lines, pa
 from rb.picture.canvas import Canvas
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from rb.colour import Colour
     from rb.hw.outputs import Samples
     from rb.hw.pool import Buffer
@@ -33,6 +35,9 @@ class Output:
     signals: dict[str, str] = {}
     palettes = 1
     canvas = Canvas
+    # Only an output with subpixels has these.
+    store_from: "Callable[[int, int, Colour], None]"
+    blend: "Callable[[int, int], None]"
 
     def __init__(self, raster: "Raster", delay_ticks: int = 0) -> None:
         """The picture is `delay_ticks` late on the pins."""
@@ -52,13 +57,6 @@ class Output:
         raise NotImplementedError
 
     def store(self, pen: int, colour: "Colour") -> None:
-        raise NotImplementedError
-
-    def store_from(self, pen: int, subpixel: int, colour: "Colour") -> None:
-        """Only for a raster with subpixels, as is `blend`."""
-        raise NotImplementedError
-
-    def blend(self, pen: int, parts: int) -> None:
         raise NotImplementedError
 
     def nearest(self, colour: "Colour") -> "Colour":

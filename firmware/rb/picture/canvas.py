@@ -31,12 +31,11 @@ if TYPE_CHECKING:
 
         span_v: float  # from black to white
         reaches_below_black: bool
+        # Only with subpixels: see `rb.outputs.channels`.
+        store_from: Callable[[int, int, Colour], None]
+        blend: Callable[[int, int], None]
 
         def store(self, pen: int, colour: Colour) -> None: ...
-        def store_from(self, pen: int, subpixel: int, colour: Colour) -> None:
-            """Leaves the subpixels before that one as they are."""
-
-        def blend(self, pen: int, parts: int) -> None: ...
         def nearest(self, colour: Colour) -> Colour:
             """Of the colours that it can show."""
 
@@ -45,7 +44,7 @@ if TYPE_CHECKING:
 
 
 PENS = const(256)
-_KEYS_A_LIST = const(64)
+KEYS_A_LIST = const(64)
 _LEAST_ROW_BYTES = const(180)  # A spare row must hold any entry of a wheel.
 # Gives a row's pixels a pen, from `left` to just before `right`. Nothing checks the bounds.
 paint = fill
@@ -69,6 +68,10 @@ def row_numbers(count: int = 0) -> "array[int]":
 
 class Canvas:
     """It takes the rows that are 0 in `shown_rows` first. After those, `evict` must free the others."""
+
+    # Only a canvas with subpixels has these. A stub would take heap from composite.
+    edges: "Callable[[int, int], list[tuple[int, int]]]"
+    over: "Callable[[int, int, int], int]"
 
     def __init__(
         self,
@@ -100,7 +103,7 @@ class Canvas:
         self._busy = (shown_rows or self.taken)[: self.most_rows]
         self._evict = evict
         # For each pen, the key of its colour, or -1 if no colour shares it. Short lists fit any heap.
-        self._keys: list[list[int]] = [[] for _ in range(PENS // _KEYS_A_LIST)]
+        self._keys: list[list[int]] = [[] for _ in range(PENS // KEYS_A_LIST)]
         self._pens = 0
 
     def seen(self, colour: "Colour") -> "Colour":
@@ -117,7 +120,7 @@ class Canvas:
         """One that has no colour yet."""
         if self._pens == PENS:
             raise ValueError("a picture has at most 256 colours")
-        self._keys[self._pens // _KEYS_A_LIST].append(key)
+        self._keys[self._pens // KEYS_A_LIST].append(key)
         self._pens += 1
         return self._pens - 1
 
@@ -138,14 +141,10 @@ class Canvas:
 
     def _find(self, key: int) -> int:
         """The pen that has that key, or else the next new one."""
-        for first in range(0, self._pens, _KEYS_A_LIST):
-            if key in self._keys[first // _KEYS_A_LIST]:
-                return first + self._keys[first // _KEYS_A_LIST].index(key)
+        for first in range(0, self._pens, KEYS_A_LIST):
+            if key in self._keys[first // KEYS_A_LIST]:
+                return first + self._keys[first // KEYS_A_LIST].index(key)
         return self._pens
-
-    def _key(self, pen: int) -> int:
-        """A new row may hold any number."""
-        return self._keys[pen // _KEYS_A_LIST][pen % _KEYS_A_LIST] if pen < self._pens else -1
 
     def pen(self, colour: "Colour") -> int:
         return self.true_pen(self.inks.nearest(self.seen(colour)))
@@ -195,16 +194,8 @@ class Canvas:
     def fill(self, row: memoryview, left: int, right: int, colour: "Colour") -> None:
         pen, right, count = self.pen(colour), min(right, self.across), self.subpixels
         paint(row, -(-left // count), right // count, pen)
-        for x, mask in self.edges(left, right):
+        for x, mask in self.edges(left, right) if count > 1 else ():
             row[x] = self.over(row[x], pen, mask)
-
-    def edges(self, left: int, right: int) -> list[tuple[int, int]]:
-        """The pixels that lie only partly between two subpixels, each with a mask of that part."""
-        return []
-
-    def over(self, under: int, pen: int, mask: int) -> int:
-        """The pen that is `pen` within the mask, and `under` beside it."""
-        return pen
 
     def pixels(self, pens: bytes) -> bytes:
         """From a pen for each subpixel."""

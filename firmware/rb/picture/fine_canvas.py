@@ -3,11 +3,12 @@
 A blend is a pen whose subpixels are those of other pens: its parts, a byte for each, the leftmost lowest.
 """
 
-from rb.picture.canvas import Canvas
+from rb.picture.canvas import KEYS_A_LIST, Canvas
 
 
 class FineCanvas(Canvas):
     def edges(self, left: int, right: int) -> list[tuple[int, int]]:
+        """The pixels that lie only partly between two subpixels, each with a mask of that part."""
         count, found = self.subpixels, []
         first, last = left // count, (right - 1) // count
         for x in (first,) if first == last else (first, last):
@@ -17,7 +18,9 @@ class FineCanvas(Canvas):
         return found
 
     def over(self, under: int, pen: int, mask: int) -> int:
-        key, ones = self._key(under), 0x010101 >> 8 * (3 - self.subpixels)
+        """The pen that is `pen` within the mask, and `under` beside it. A new row may hold any number."""
+        key = self._keys[under // KEYS_A_LIST][under % KEYS_A_LIST] if under < self._pens else -1
+        ones = 0x010101 >> 8 * (3 - self.subpixels)
         return self._blend((-2 - key if key < -1 else under * ones) & ~mask | pen * ones & mask)
 
     def pixels(self, pens: bytes) -> bytes:

@@ -65,7 +65,7 @@ def draw(canvas: "Canvas", caption: "Caption") -> bool:
     dot_lines = max(canvas.height // canvas.fields // (100 * shared), 1) * canvas.fields
     line = canvas.height * 9 // 10 - 2 - len(lines) * _LINE_DOTS * dot_lines
     line = max(line - (line - canvas.height // 10 - 2) * halves_up // 2, 0)
-    victim, last_look, last_beneath = 1, None, None
+    top, victim, last_look, last_beneath = line, 1, None, None
     for number, words in enumerate(lines):
         inks = bytes(reversed(pens)) if number == caption.chosen else pens
         text = words[:COLUMNS].upper().encode()
@@ -77,9 +77,10 @@ def draw(canvas: "Canvas", caption: "Caption") -> bool:
             if look == last_look and (beneath == last_beneath or canvas.is_full()):
                 rows[line] = rows[line - 1]
             else:
-                while canvas.is_full():  # Every second line at the top of the picture gives up its row.
-                    canvas.merge_rows(rows[victim], rows[victim - 1])
-                    victim, is_whole = victim + 2, False
+                while canvas.is_full():  # From the top, the odd lines give up their rows, and then the even.
+                    if not top <= victim <= line:
+                        canvas.merge_rows(rows[victim], rows[victim - 1])
+                    victim, is_whole = victim + 2 if victim + 2 < len(rows) else 1 + victim % 2, False
                 pattern = canvas.row(rows[line])
                 row = canvas.band(line, line + 1)
                 row[:] = pattern

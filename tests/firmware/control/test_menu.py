@@ -145,6 +145,20 @@ def test_the_tour_takes_ten_presses_to_its_last_step(pico):
     assert seen == TOUR
 
 
+@pytest.mark.parametrize(
+    "settings",
+    ["standard=pal-60", "standard=pal", "output=rgb standard=pal", "output=rgb raster=mortal-kombat"],
+)
+@pytest.mark.slow_except("standard=pal-60")
+def test_the_tours_advice_finds_rows_in_the_smallest_pool(settings):
+    with CircuitPythonPico() as pico:
+        pico.chip.record_pins = False
+        pico.request(f"SET {settings}")
+        press(pico, "select", "select", *["next"] * 8, then_s=0.1)
+        assert get(pico, "pattern") == TOUR[-1:]
+        assert "fault" not in pico.request("STATUS")
+
+
 @on_both
 @pytest.mark.slow
 def test_the_probe_windows_come_in_order_and_leave_a_white_window(pico):

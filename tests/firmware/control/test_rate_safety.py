@@ -5,6 +5,7 @@ import pytest
 
 from helpers.edited import edited
 from helpers.serving import serving
+from helpers.switches import press
 from rasterbench import Device, RasterbenchError, doctor
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.pico.circuitpython import CircuitPythonPico
@@ -13,12 +14,6 @@ from rasterbench.board import load_board
 PINS = load_board().pins
 # From the first item: Close, Save, Expose, Lock status, Trim levels, and the four of the raster.
 TO_RASTER = "select" + " back" * 9 + " select"
-
-
-def press(pico, names, seconds=0.06):
-    for name in names.split():
-        pico.chip.drive(PINS.switches[name], pico.chip.time_s + np.array([1e-3, seconds]), (0, 1))
-        pico.run(seconds + 0.1)
 
 
 def line_hz(pico):

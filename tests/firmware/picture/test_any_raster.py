@@ -7,6 +7,7 @@ from PIL import Image
 from helpers import some_on_image
 from helpers.edited import with_pool
 from helpers.modelines import Played, random_modeline
+from helpers.switches import press
 from helpers.walk_pictures import Photograph
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.pico.circuitpython import CircuitPythonPico
@@ -87,12 +88,12 @@ def show_all(pico, raster, offset):
         pico.request(f"SET pattern={name}")
     # A banner over the heaviest pattern, and then a page of the menu.
     pico.request("SET pattern=strokes")
-    for pin in (17, 28):
-        pico.chip.drive(pin, pico.chip.time_s + np.array([0.001, 0.06]), (0, 1))
-        pico.run(0.2)
+    press(pico, "next select")
+    assert pico.request("GET pattern") == "OK pattern=palette"
+    # The tour's advice, over each pattern that fills the rows.
+    press(pico, "select" + " next" * 8)
     status = pico.request("STATUS")
     assert "stalls=0" in status and "fault" not in status, status
-    assert pico.request("GET pattern") == "OK pattern=palette"
 
 
 # The widest rows, the most lines, the fewest lines and the narrowest picture that are accepted.

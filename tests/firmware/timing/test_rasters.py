@@ -194,6 +194,20 @@ def test_sync_has_only_the_old_rate_and_the_new_during_a_change():
             assert np.diff(wires["hdrive"].rises_s)[-1] == pytest.approx(mode_of(new).line_s, rel=200e-6)
 
 
+@pytest.mark.on_image
+def test_the_processor_does_nothing_for_a_line_or_a_field():
+    with Rig({"output": "rgb", "raster": "svga", "pattern": "white", "erase": 2}) as rig:
+        rig.catch_up()
+        rig.pico.hold_cpu(5 * rig.field_s)
+        wires = rig.catch_up()
+        assert rig.stalls == 0
+    lines_s = np.diff(wires["hdrive"].rises_s)
+    assert lines_s == pytest.approx(mode_of("svga").line_s, rel=200e-6)
+    assert np.abs(np.diff(wires["vtrig"].rises_s)[:4] / lines_s[0] - 628) == pytest.approx(
+        [0.5] * 4, abs=2e-3
+    )
+
+
 @pytest.mark.parametrize("raster", ["vga", "svga", "standard", "ega"])
 @pytest.mark.slow_except("vga")
 def test_dma_has_as_much_time_to_spare_as_in_pal(raster):
