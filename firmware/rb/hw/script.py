@@ -82,7 +82,8 @@ class Track:
                 source = link + 4 * (len(data) - count)
             blocks += [source, destination, count, ctrl]
         blocks += [link, self.mailbox, 1, COPY_CTRL, then, JUMP[0], 1, JUMP[1]]
-        blocks += [0] * (self._link // 4 - len(blocks)) + data
+        blocks += [0] * (self._link // 4 - len(blocks))
+        blocks += data
         if self._added == self.room() or 4 * len(blocks) > self._size:
             raise ValueError("an entry does not fit in its track")
         self._memory.put(offset, blocks)

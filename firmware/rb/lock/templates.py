@@ -24,7 +24,7 @@ def _template(raster: "Raster", placing: plan.Placing) -> list[int]:
     last_broad_end = max(
         end for start, end in interval.pulses(raster, placing) if end - start > raster.line_ticks // 5
     )
-    changes += [(0, GATE), (interval.trigger_ticks(raster, placing), VTRIG), (last_broad_end, VTRIG)]
+    changes += [(0, GATE), (sync.trigger_ticks(raster, placing), VTRIG), (last_broad_end, VTRIG)]
 
     words = pwm.words(*pwm.level_and_period(placing.duty))
     line: list[tuple[int, int]] = []

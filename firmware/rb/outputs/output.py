@@ -112,8 +112,9 @@ class Output:
         first += 2 * field.number * raster.more_ticks_a_field // raster.pixel_ticks
         phases = [(first + line * step) % PHASES for line in (4, 5, 6, 7, 0, 1, lines - 1, lines)]
         blankings, words = self._blankings(phases, field, following), []
+        first_palette = self._palettes.address // palette_bytes(raster)
         for phase, blanking in zip(phases[:-1], blankings):
-            palette, last_pixel = self._palettes.address // palette_bytes(raster), raster.width - 1
+            palette, last_pixel = first_palette, raster.width - 1
             if self.follows_phase:
                 palette += phase % self.palettes
                 last_pixel += phase // 2 + raster.picture_start_pixels

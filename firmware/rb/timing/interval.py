@@ -1,4 +1,4 @@
-"""The pulses of a vertical interval. Times are ticks from the start of its first line.
+"""The pulses of a vertical interval that may be moved. Times are ticks from the start of its first line.
 
 One that is moved suits a monitor's integrator, and leaves its line oscillator alone.
 """
@@ -6,6 +6,7 @@ One that is moved suits a monitor's integrator, and leaves its line oscillator a
 import math
 
 from rb import TYPE_CHECKING
+from rb.timing.sync import standard_pulses, trigger_ticks
 
 if TYPE_CHECKING:
     from rb.timing.plan import Placing
@@ -19,19 +20,8 @@ _ROOM_FOR_A_PULSE_S = 3e-6
 _UNBROKEN_HALF_LINES = 3
 
 
-def trigger_ticks(raster: "Raster", placing: "Placing") -> int:
-    """When the first broad pulse starts."""
-    # An odd half tick goes with the delay, since rounding twice could miss the line grid.
-    standard, odd = divmod((placing.starts_mid_line + raster.pulses_a_group) * raster.line_ticks, 2)
-    return standard + round((placing.delay_lines or 0) * raster.line_ticks + odd / 2)
-
-
 def pulses(raster: "Raster", placing: "Placing") -> "Pulses":
-    standard = [(0, raster.sync_ticks)] if placing.starts_mid_line else []
-    for pulse in range(3 * raster.pulses_a_group):
-        width = raster.broad_ticks if pulse // raster.pulses_a_group == 1 else raster.equalising_ticks
-        start = (placing.starts_mid_line + pulse) * raster.line_ticks // 2
-        standard.append((start, start + width))
+    standard = standard_pulses(raster, placing.starts_mid_line)
     return (
         standard if placing.delay_lines is None else moved(raster, standard, trigger_ticks(raster, placing))
     )

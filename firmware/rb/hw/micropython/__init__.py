@@ -29,7 +29,7 @@ SETTINGS_PATH = "/settings.rb"
 
 _channels: "list[rp2.DMA]" = []
 # Left alone, it collects only when the heap is full, which strews what survives all over it.
-gc.threshold(16_000)  # type: ignore[attr-defined]
+gc.threshold(20_000)  # type: ignore[attr-defined]
 
 # The other chip's registers are elsewhere.
 if not sys.implementation._machine.lower().endswith(CHIP):
