@@ -73,7 +73,7 @@ def test_a_command_that_fails_gets_one_line(line, edit):
     "edit",
     [
         ("rb/menu/panel.py", "_, verb, argument =", "_, verb, argument = 1 // 0 or"),
-        ("rb/picture/lettering.py", "last_beneath = 1,", "last_beneath = 1 // (len(lines) - 8),"),
+        ("rb/picture/lettering.py", "last_beneath = line,", "last_beneath = 1 // (len(lines) - 8),"),
     ],
 )
 def test_a_fault_in_the_menu_sends_nothing_and_brings_the_pattern_back(edit):
