@@ -40,7 +40,7 @@ def shown_commands(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if any(shown_commands(page))], ids=lambda page: page.name
 )
-@pytest.mark.slow_except("README.md")
+@pytest.mark.slow
 def test_shown_commands_run_and_print_what_is_shown(page, tmp_path):
     Image.radial_gradient("L").save(tmp_path / "photo.jpg")
     (tmp_path / "notes.txt").write_text("notes")

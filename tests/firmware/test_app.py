@@ -73,7 +73,7 @@ def test_a_command_that_fails_gets_one_line(line, edit):
     "edit",
     [
         ("rb/menu/panel.py", "_, verb, argument =", "_, verb, argument = 1 // 0 or"),
-        ("rb/picture/lettering.py", "last_beneath = line,", "last_beneath = 1 // (len(lines) - 8),"),
+        ("rb/picture/lettering.py", "last_beneath = line, 1,", "last_beneath = line, 1 // (len(lines) - 8),"),
     ],
 )
 def test_a_fault_in_the_menu_sends_nothing_and_brings_the_pattern_back(edit):
@@ -128,6 +128,7 @@ def test_the_defaults_that_it_falls_back_on_suit_the_board():
         assert pico.chip.dma_busy
 
 
+@pytest.mark.slow
 def test_an_error_never_leaves_a_standard_that_was_not_confirmed():
     with edited() as pico:
         pico.request("SET pattern=white")
@@ -138,6 +139,7 @@ def test_an_error_never_leaves_a_standard_that_was_not_confirmed():
         assert_shows(pico, standard="ntsc")
 
 
+@pytest.mark.slow
 def test_a_press_between_expose_and_the_exposure_changes_nothing():
     with edited() as pico:
         pico.request("SET pattern=white")

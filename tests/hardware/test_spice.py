@@ -88,7 +88,7 @@ def damaged():
 @pytest.mark.parametrize(
     "source", [lambda: hacktv_lines(*range(520, 526), *range(1, 11)), damaged], ids=["vertical", "damaged"]
 )
-@pytest.mark.slow_except("vertical")
+@pytest.mark.slow
 def test_the_slicers_edges_agree_within_20_ns(tmp_path, source):
     volts = source()
     times_s, sync_in, out = in_ngspice(tmp_path, volts, RATE_HZ, unlocked(volts))

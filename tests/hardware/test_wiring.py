@@ -16,6 +16,7 @@ NETLIST = CHECKOUT / "hardware/full-board/full-board.net"
 BOARD = load_board()
 
 
+@pytest.mark.slow
 def test_the_rule_check_passes_and_the_netlist_is_current(tmp_path):
     subprocess.run([sys.executable, SCRIPTS / "netlist.py", "new.net"], cwd=tmp_path, check=True)
     text = (tmp_path / "new.net").read_text("utf-8")

@@ -135,7 +135,7 @@ def test_the_name_shows_for_a_moment_and_then_nothing_covers_the_pattern(before,
 
 
 @on_both
-@pytest.mark.slow_except("VirtualPico")
+@pytest.mark.slow
 def test_the_tour_takes_ten_presses_to_its_last_step(pico):
     press(pico, "select")
     seen = []
@@ -149,7 +149,7 @@ def test_the_tour_takes_ten_presses_to_its_last_step(pico):
     "settings",
     ["standard=pal-60", "standard=pal", "output=rgb standard=pal", "output=rgb raster=mortal-kombat"],
 )
-@pytest.mark.slow_except("standard=pal-60")
+@pytest.mark.slow
 def test_the_tours_advice_finds_rows_in_the_smallest_pool(settings):
     with CircuitPythonPico() as pico:
         pico.chip.record_pins = False
@@ -176,6 +176,7 @@ def test_the_probe_windows_come_in_order_and_leave_a_white_window(pico):
     assert " ".join(seen) == "75,0,0 0,75,0 0,0,75 75,75,0 0,75,75 75,0,75 75,75,75 0,0,0 100,100,100"
 
 
+@pytest.mark.slow
 def test_the_tour_shows_true_patterns_whatever_was_set(pico):
     pico.request("SET window.colour=0,0,5 window.size=100 window.level=7.5 guns=blue-only chroma=six-phase")
     press(pico, "select", "select", *["next"] * 4, then_s=0.1)
@@ -230,6 +231,7 @@ def test_no_caption_covers_what_its_step_is_judged_by(output, subjects):
             assert not (covered & is_subject(across / 377, down / 242)).any(), name
 
 
+@pytest.mark.slow
 def test_a_long_page_counts_its_rows_and_a_short_one_does_not():
     with Rig({"window.level": 7.5, "scan": "progressive"}) as rig:
         rig.pico.run(0.1)
@@ -242,6 +244,7 @@ def test_a_long_page_counts_its_rows_and_a_short_one_does_not():
         assert read_page(rig)[0][0] == "SCAN"
 
 
+@pytest.mark.slow
 def test_the_menu_knows_a_whole_level_as_the_one_that_is_set():
     with Rig({"window.level": 50, "scan": "progressive"}) as rig:
         rig.pico.run(0.1)
@@ -269,7 +272,7 @@ def test_one_switch_sets_exposes_and_saves():
 
 
 @pytest.mark.parametrize("confirmed", [False, True])
-@pytest.mark.slow_except("micropython-False")
+@pytest.mark.slow
 def test_a_standard_goes_back_after_ten_seconds_unless_it_is_kept(pico, confirmed):
     press(pico, "select", "next", "next", "select", "next", "next", "select", *["select"] * confirmed)
     pico.chip.write(0x50200000, 0b10)  # Only sync runs on, which is far quicker to simulate.

@@ -28,6 +28,7 @@ def pico():
         yield pico
 
 
+@pytest.mark.slow
 def test_the_menu_shows_the_rate_first_and_does_not_apply_it_by_default():
     spy = (
         "rb/menu/screen.py",

@@ -49,7 +49,7 @@ def test_the_signal_is_the_plain_picos(model, settings):
 
 
 @pytest.mark.parametrize(("model", "runs_own_image"), [*((each, False) for each in OTHERS), ("pico-w", True)])
-@pytest.mark.slow_except("pico-w-True")
+@pytest.mark.slow
 def test_outside_lock_and_every_pattern(monkeypatch, model, runs_own_image):
     monkeypatch.setattr(VirtualPico, "runs_own_image", runs_own_image)
     signal = source("nes", 5)

@@ -124,7 +124,7 @@ def test_every_pattern_plays_on_every_raster(raster, kind):
 @pytest.mark.parametrize(
     ("raster", "offset"), [("vga", 0), ("svga", 10), ("nes", 0), ("cga", 0), EXTREMES[3]]
 )
-@pytest.mark.slow_except("vga-0", "svga-10")
+@pytest.mark.slow
 def test_the_menu_can_be_read(raster, offset):
     with Rig({"output": "rgb", "raster": raster, "rate_offset": offset}) as rig:
         rig.press("select@0.001")

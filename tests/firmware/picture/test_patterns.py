@@ -163,7 +163,7 @@ def test_2t_pulse_is_as_high_as_the_bar(screen):
 
 
 @pytest.mark.parametrize("standard", STANDARDS)
-@pytest.mark.slow_except("ntsc")
+@pytest.mark.slow
 def test_every_pattern_plays_after_the_last_in_six_phase_and_progressive(standard):
     with Screen(standard, scan="progressive", chroma="six-phase") as each:
         each.rig.pico.chip.record_pins = False

@@ -110,7 +110,7 @@ def read_counter(field):
     return number, *(np.flatnonzero(lit[len(lit) * y // 20, 150:1100:100]).item() for y in (3, 17))
 
 
-@pytest.mark.slow_except("ntsc")
+@pytest.mark.slow
 def test_counter_counts_each_field_once_even_with_the_processor_stopped(screen):
     first = read_counter(screen.show("counter"))[0]
     # The capture above ran for 2.1 fields, and the next whole field starts after it.
@@ -127,7 +127,7 @@ def test_counter_counts_each_field_once_even_with_the_processor_stopped(screen):
     assert read_counter(screen.fields(1)[0])[0] == before + 3 + held > 100
 
 
-@pytest.mark.slow_except("pal")
+@pytest.mark.slow
 def test_grid_scrolls_one_pixel_and_one_line_a_field(screen):
     screen.show("scroll")
     screen.rig.capture(15 * screen.rig.field_s, rate_hz=None)

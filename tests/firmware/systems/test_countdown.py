@@ -72,6 +72,7 @@ def test_auto_learns_fields_of_two_lengths_in_turn():
     assert np.abs(play(source("atari", 10)).field_delays()).max() < 0.05
 
 
+@pytest.mark.slow
 def test_auto_follows_a_change_of_mode_and_back_and_line_drive_never_stops():
     run = play(source("mode-change", 17, mode_change_fields=(5, 11)))
     assert np.ptp(run.line_delays_s()) < 60e-9

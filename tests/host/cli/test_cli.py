@@ -73,7 +73,7 @@ def test_mistake_gets_a_hint_and_changes_nothing(run, url, mistake, hint):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-@pytest.mark.slow_except("2")
+@pytest.mark.slow
 def test_virtual_stops_cleanly(stop):
     with virtual() as (process, _):
         process.send_signal(stop)

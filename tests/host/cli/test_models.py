@@ -11,6 +11,7 @@ from rasterbench.bench.runs.server import VirtualServer
 from rasterbench.tasks.doctor.checks import CHECKS
 
 
+@pytest.mark.slow
 def test_simulate_runs_the_named_board(monkeypatch, capsys):
     boards = []
     monkeypatch.setattr(

@@ -142,7 +142,7 @@ def test_pictures_have_the_format_of_their_names(run, tmp_path):
 
 
 @pytest.mark.parametrize(("standard", "white_mv"), [("ntsc", 714.3), ("pal", 700)])
-@pytest.mark.slow_except("pal-700")
+@pytest.mark.slow
 def test_waveform_plot_has_100_ire_at_white(run, monkeypatch, standard, white_mv):
     figures = []
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, *_, **__: figures.append(figure))

@@ -70,6 +70,7 @@ def fail_to_open(monkeypatch, name, error):
     monkeypatch.setattr(serial, "serial_for_url", open_port)
 
 
+@pytest.mark.slow
 def test_each_pico_is_told_apart(usb, urls):
     usb(urls.ours, urls.plain, urls.silent)
     found = {each.port: each for each in discover(timeout_s=2)}

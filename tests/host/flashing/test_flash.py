@@ -120,6 +120,7 @@ def test_update_of_a_release_leaves_nothing_stale_and_keeps_settings_and_picture
         assert device.get("erase") == {"erase": "5"}
 
 
+@pytest.mark.slow
 def test_other_main_is_replaced_only_with_consent_and_kept(plug_in, monkeypatch, capsys):
     before = SHIPPED | {"main.py": THEIRS, "main.py.bak": b"older"}
     url, files = plug_in(before)
@@ -237,7 +238,7 @@ def test_clone_is_flashed_as_a_pico(plug_in, monkeypatch, machine, model):
 
 @pytest.mark.parametrize("model", ["pico-w", "pico2-w"])
 @pytest.mark.parametrize(("runs_own_image", "is_named"), [(False, False), (False, True), (True, False)])
-@pytest.mark.slow_except("False-False-pico-w", "True-False-pico2-w")
+@pytest.mark.slow
 def test_board_with_a_radio_is_reported_on_either_micropython(monkeypatch, model, runs_own_image, is_named):
     monkeypatch.setattr(VirtualPico, "runs_own_image", runs_own_image)
     with VirtualServer(0, model=model) as server:
@@ -247,7 +248,7 @@ def test_board_with_a_radio_is_reported_on_either_micropython(monkeypatch, model
 
 
 @pytest.mark.parametrize("reset_frees_it", [True, False])
-@pytest.mark.slow_except("True")
+@pytest.mark.slow
 def test_pico_w_whose_radio_holds_a_machine_is_reset_fully(monkeypatch, reset_frees_it):
     """As rp2_pio.c has it: a soft reset frees only the machines that Python claimed."""
     held = [4]
@@ -319,6 +320,7 @@ def test_port_that_never_gives_what_mpremote_waits_for_is_given_up(monkeypatch, 
             flash(f"socket://127.0.0.1:{listener.getsockname()[1]}", timeout_s=1)
 
 
+@pytest.mark.slow
 def test_mpremote_copies_lists_prints_and_resets(plug_in, tmp_path):
     url, files = plug_in()
     content = "".join(f"line {number} °\n" for number in range(99))

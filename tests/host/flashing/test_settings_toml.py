@@ -11,6 +11,7 @@ from rasterbench import write_bundle
     ("theirs", "size"),
     [("", 2048), ("CIRCUITPY_PYSTACK_SIZE=2000\r\n", 2048), ("CIRCUITPY_PYSTACK_SIZE = 8000\n", 8000)],
 )
+@pytest.mark.slow
 def test_the_users_keys_are_kept(theirs, size, tmp_path):
     (path := tmp_path / "settings.toml").write_text(theirs + 'SSID = "home"\n[table]\nkey = 1')
     for _ in range(2):

@@ -47,7 +47,7 @@ def shown(bitmap, **later):
 
 
 @pytest.mark.parametrize("standard", STANDARDS)
-@pytest.mark.slow_except("ntsc")
+@pytest.mark.slow
 def test_monitor_shows_the_source_picture(tmp_path, standard):
     y, x = np.mgrid[0:1:480j, 0:1:640j]
     source = Image.fromarray((255 * np.dstack([x, y, 0.6 - 0.4 * y])).astype(np.uint8))

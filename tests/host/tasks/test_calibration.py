@@ -203,7 +203,7 @@ def test_command_takes_keys_from_a_pipe_and_saves_the_picture(tmp_path):
 
 
 @pytest.mark.parametrize("stop", ["q", "SIGINT", "SIGTERM"])
-@pytest.mark.slow_except("q")
+@pytest.mark.slow
 def test_terminal_shows_the_picture_and_is_left_as_it_was(url, stop):
     termios = pytest.importorskip("termios")
     ours, theirs = os.openpty()
@@ -226,6 +226,7 @@ def test_terminal_shows_the_picture_and_is_left_as_it_was(url, stop):
     assert values(url) == OLD
 
 
+@pytest.mark.slow
 def test_closed_terminal_puts_the_old_values_back(url):
     ours, theirs = os.openpty()
     arguments = command("--port", url, "calibrate")

@@ -227,6 +227,7 @@ def test_a_fault_before_the_visit_fails(ntsc_only):
     assert {name: each.reading for name, each in failures(pico).items()} == {"faults": "KeyError"}
 
 
+@pytest.mark.slow
 def test_a_fault_during_a_check_fails_and_the_other_checks_go_on(ntsc_only):
     failed = failures(edited("rb/hw/probe.py", "    mask = ", "    mask = 1 // 0 + "))
     assert list(failed) == ["pins", "faults"]

@@ -53,7 +53,7 @@ def test_without_the_sim_extra_it_prints_and_does_not_plot(disc, tmp_path, monke
 
 
 @pytest.mark.parametrize(("pp_s", "corrected"), [(0, False), (400e-9, False), (400e-9, True)])
-@pytest.mark.slow_except("4e-07-True")
+@pytest.mark.slow
 def test_small_jitter_reads_true(pp_s, corrected):
     source = replace(SOURCES["ntsc"], jitter_pp_s=pp_s, jitter_hz=97)
     signal = Input(source.chunks(600), DEFAULT_RATE_HZ)
@@ -99,6 +99,7 @@ def test_lines_are_never_joined_across_a_gap():
         read_timing(Interrupted(1, 1, 1, 1, 1, late=(0, 4)), 1)
 
 
+@pytest.mark.slow
 def test_internal_or_unlocked_source_gets_advice_and_the_old_plot_stays(tmp_path):
     (plot := tmp_path / "a.png").write_text("old")
     with VirtualServer(0) as server:

@@ -334,6 +334,7 @@ def in_a_copy(folder, code, **environment):
     return run.stdout.strip()
 
 
+@pytest.mark.slow
 def test_a_change_to_any_source_file_renames_the_cache(tmp_path):
     before = in_a_copy(tmp_path, "print(kernel.serve.__qualname__)")
     with (tmp_path / "rasterbench/bench/chip/pwm.py").open("a") as source:
@@ -342,6 +343,7 @@ def test_a_change_to_any_source_file_renames_the_cache(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is found by XDG_CACHE_HOME")
+@pytest.mark.slow
 def test_a_read_only_install_caches_elsewhere_or_not_at_all(tmp_path):
     code = "print(kernel.serve.stats.cache_path)"
     beside_the_source = Path(in_a_copy(tmp_path, code))

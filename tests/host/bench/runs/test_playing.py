@@ -30,6 +30,7 @@ def test_composite_sync_reaches_the_pin_as_it_was_recorded(tmp_path, active_high
     assert pin.falls_s[-1] > pin.rises_s[-1] if active_high else pin.rises_s[-1] > pin.falls_s[-1]
 
 
+@pytest.mark.slow
 def test_firmware_locks_to_separate_sync_and_its_own_pins_can_be_measured(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     wires = {"D0": logic.inverted(logic.vertical_sync(8)), "D1": logic.line_sync(8)}

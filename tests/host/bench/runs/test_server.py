@@ -69,6 +69,7 @@ def test_clock_stands_still_while_the_firmware_is_dormant(server):
     assert server._pico.chip.time_s == before_s
 
 
+@pytest.mark.slow
 def test_client_that_does_not_read_does_not_stall_the_firmware():
     server = VirtualServer(0)
     server._listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1024)

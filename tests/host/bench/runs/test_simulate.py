@@ -54,6 +54,7 @@ def test_refusal_keeps_the_old_file(tmp_path, monkeypatch, arguments, cause):
 
 
 @pytest.mark.parametrize("form", ["float32", "int16"])
+@pytest.mark.slow
 def test_input_runs_for_the_whole_file_with_time_zero_at_its_first_sample(tmp_path, form):
     signal = source("ntsc", 6, dc_v=0.3 if form == "int16" else -4)
     samples = (signal.volts * 24_000).astype(np.int16) if form == "int16" else signal.volts
