@@ -8,13 +8,17 @@ from rasterbench.building import firmware_modules
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("standard", ["ntsc", "pal"])
-def test_patterns_appear_within_half_a_second(standard):
+@pytest.mark.parametrize(
+    "settings", ["standard=ntsc", "standard=pal", "output=rgb", "output=rgb raster=svga"]
+)
+def test_patterns_appear_within_half_a_second(settings):
     pico = booted(str(stock_image()))
     pico.chip.record_pins = False
-    pico.request(f"SET standard={standard}")
+    pico.request(f"SET {settings}")
     seconds = {}
     for name in firmware_modules.load("rb.picture.patterns").NAMES[-2::-1]:  # Not `uploaded`.
+        if "rgb" in settings and name in ("modulated-steps", "multiburst-wide"):
+            continue
         start_s = pico.chip.time_s
         pico.request(f"SET pattern={name}")
         seconds[name] = round(pico.chip.time_s - start_s, 3)

@@ -48,7 +48,9 @@ def test_the_menu_shows_the_rate_first_and_does_not_apply_it_by_default():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("answer", "final_hz"), [("", 15_734), ("select", 31_469)])
+@pytest.mark.parametrize(
+    ("answer", "final_hz"), [("", 15_734), pytest.param("select", 31_469, marks=pytest.mark.sweep)]
+)
 def test_a_new_rate_goes_back_after_10_s_unless_it_is_kept(pico, answer, final_hz):
     press(pico, f"{TO_RASTER} next select next select {answer}")
     pico.run(9.5)
@@ -58,7 +60,10 @@ def test_a_new_rate_goes_back_after_10_s_unless_it_is_kept(pico, answer, final_h
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("settings", "first"), [("raster=cga", ""), ("rate_offset=-5", TO_RASTER)])
+@pytest.mark.parametrize(
+    ("settings", "first"),
+    [("raster=cga", ""), pytest.param("rate_offset=-5", TO_RASTER, marks=pytest.mark.sweep)],
+)
 def test_holding_next_goes_round_the_outputs_at_one_rate(pico, settings, first):
     pico.request(f"SET {settings}")
     press(pico, first)
