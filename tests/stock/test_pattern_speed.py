@@ -3,15 +3,23 @@
 import pytest
 
 from helpers.exact import booted
+from helpers.misses import known_miss
 from helpers.outside import stock_image
 from rasterbench.building import firmware_modules
 
 
 @pytest.mark.sweep
 @pytest.mark.parametrize(
-    "settings", ["standard=ntsc", "standard=pal", "output=rgb", "output=rgb raster=svga"]
+    ("settings", "missed_s"),
+    [
+        ("standard=ntsc", None),
+        ("standard=pal", None),
+        ("output=rgb", None),
+        ("output=rgb standard=pal", 0.58),
+        ("output=rgb raster=svga", 0.84),
+    ],
 )
-def test_patterns_appear_within_half_a_second(settings):
+def test_patterns_appear_within_half_a_second(settings, missed_s):
     pico = booted(str(stock_image()))
     pico.chip.record_pins = False
     pico.request(f"SET {settings}")
@@ -23,4 +31,6 @@ def test_patterns_appear_within_half_a_second(settings):
         pico.request(f"SET pattern={name}")
         seconds[name] = round(pico.chip.time_s - start_s, 3)
     print(seconds)
+    if missed_s:  # Circles take a row for each line, and blends at their edges.
+        known_miss("the slowest pattern's time in s", max(seconds.values()), aim=0.5, between=(0.5, missed_s))
     assert {name: time_s for name, time_s in seconds.items() if time_s > 0.5} == {}

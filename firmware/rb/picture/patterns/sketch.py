@@ -4,7 +4,7 @@ import math
 
 import micropython
 
-from rb import TYPE_CHECKING
+from rb import TYPE_CHECKING, lazy
 
 if TYPE_CHECKING:
     from viper import ptr8, ptr16
@@ -17,7 +17,7 @@ DIGIT_SEGMENTS = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
 
 
 @micropython.viper
-def _paint_rows(
+def paint_rows(
     frame: ptr8, stride: int, rows: ptr16, top: int, bottom: int, left: int, right: int, pen: int
 ) -> int:
     painted = -1
@@ -31,18 +31,6 @@ def _paint_rows(
                 at += 1
         top += 1
     return 0  # viper has no `-> None`
-
-
-@micropython.viper
-def _replace(frame: ptr8, stride: int, rows: ptr16, top: int, bottom: int, x: int, old: int, new: int) -> int:
-    """Down a column, until a line has neither pen. Returns that line."""
-    while top < bottom:
-        at = rows[top] * stride + x
-        if frame[at] != old and frame[at] != new:
-            break
-        frame[at] = new
-        top += 1
-    return top
 
 
 def _root(square: int) -> int:
@@ -65,9 +53,9 @@ class Sketch:
         coarse: bool = False,
     ) -> None:
         self._grain = 1 + rows // canvas.most_rows
-        self._canvas, self._count = canvas, 1 if coarse else canvas.subpixels
-        self._width = canvas.width * self._count
-        self.stroke = max(canvas.stroke * self._count // canvas.subpixels, 1)
+        self._canvas, count = canvas, 1 if coarse else canvas.subpixels
+        self._width, self.stroke = canvas.width * count, max(canvas.stroke * count // canvas.subpixels, 1)
+        self._paint = lazy.load("rb.picture.patterns.brush").Brush(canvas).paint if count > 1 else paint_rows
         self._lines = (canvas.height + 1) // 2 if mirrored else canvas.height
         canvas.flat(0, canvas.height, background)
 
@@ -86,27 +74,13 @@ class Sketch:
             self._give_own_row(top, line)
 
     def box(self, left: int, top: int, right: int, bottom: int, pen: int) -> None:
+        canvas = self._canvas
         top, bottom = max(top, 0), min(bottom, self._lines)
         if top < bottom and left < self._width:
             self._part_above(top)
             self._part_above(bottom)
-            self._paint(top, bottom, max(left, 0), min(right, self._width), pen)
-
-    def _paint(self, top: int, bottom: int, left: int, right: int, pen: int) -> None:
-        canvas, count = self._canvas, self._count
-        _paint_rows(
-            canvas.frame, canvas.stride, canvas.line_rows, top, bottom, -(-left // count), right // count, pen
-        )
-        if count > 1:
-            for edge in canvas.edges(left, right):
-                self._paint_edge(top, bottom, edge, pen)
-
-    def _paint_edge(self, top: int, bottom: int, edge: tuple[int, int], pen: int) -> None:
-        canvas = self._canvas
-        while top < bottom:
-            old = canvas.frame[canvas.line_rows[top] * canvas.stride + edge[0]]
-            new = canvas.over(old, pen, edge[1])
-            top = _replace(canvas.frame, canvas.stride, canvas.line_rows, top, bottom, edge[0], old, new)
+            left, right = max(left, 0), min(right, self._width)
+            self._paint(canvas.frame, canvas.stride, canvas.line_rows, top, bottom, left, right, pen)
 
     def outline(self, left: int, top: int, right: int, bottom: int, pen: int) -> None:
         self.box(left, top, right, top + 1, pen)
@@ -117,7 +91,7 @@ class Sketch:
     def circle(self, x: float, y: float, radius_lines: float, pen: int, inside: int | None = None) -> None:
         """Round on a 4:3 screen. The radius is that of the stroke's outer edge."""
         canvas = self._canvas
-        grain = self._grain
+        grain, paint, frame, rows = self._grain, self._paint, canvas.frame, canvas.line_rows
         top = max(round(y - radius_lines), 0)
         bottom = min(round(y + radius_lines), self._lines)
         # In whole sixteenths of a pixel, since each float takes heap.
@@ -135,9 +109,9 @@ class Sketch:
             stroke = max(reach - hole + 8 >> 4, self.stroke) if hole else right - left
             self._part_above(end)
             if inside is not None:
-                self._paint(top, end, left, right, inside)
-            self._paint(top, end, left, left + stroke, pen)
-            self._paint(top, end, right - stroke, right, pen)
+                paint(frame, canvas.stride, rows, top, end, left, right, inside)
+            paint(frame, canvas.stride, rows, top, end, left, left + stroke, pen)
+            paint(frame, canvas.stride, rows, top, end, right - stroke, right, pen)
             top = end
 
     def segments(self, left: int, top: int, pixels: int, lines: int, pens: list[int]) -> None:
