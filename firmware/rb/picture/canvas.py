@@ -141,11 +141,9 @@ class Canvas:
 
     def _find(self, key: int) -> int:
         """The pen that has that key, or else the next new one."""
-        first = 0
-        for keys in self._keys:
-            if key in keys:
-                return first + keys.index(key)
-            first += KEYS_A_LIST
+        for first in range(0, self._pens, KEYS_A_LIST):
+            if key in self._keys[first // KEYS_A_LIST]:
+                return first + self._keys[first // KEYS_A_LIST].index(key)
         return self._pens
 
     def pen(self, colour: "Colour") -> int:

@@ -55,11 +55,9 @@ def palette(canvas: "Canvas") -> None:
         pens[n] = canvas.pen(
             rgb(BAR_LEVEL * (n >> 5) // 7, BAR_LEVEL * (n >> 2 & 7) // 7, BAR_LEVEL * (n & 3) // 3)
         )
-    slant, step = memoryview(pens + pens), -(-canvas.height // canvas.most_rows)
+    slant, step = memoryview(pens * (2 + canvas.width // PENS)), -(-canvas.height // canvas.most_rows)
     for line in range(0, canvas.height, step):
-        row = canvas.band(line, line + step)
-        for x in range(0, canvas.width, PENS):
-            row[x : x + PENS] = slant[line % PENS : line % PENS + min(canvas.width - x, PENS)]
+        canvas.band(line, line + step)[:] = slant[line % PENS : line % PENS + canvas.width]
 
 
 def moire_gain(canvas: "Canvas") -> None:
