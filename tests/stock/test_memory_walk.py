@@ -6,7 +6,6 @@ import random
 
 import pytest
 
-from helpers.exact import booted
 from helpers.memory_walk import walk
 from helpers.menu_timing import answer_s
 from helpers.misses import known_miss
@@ -14,6 +13,7 @@ from helpers.outside import each_image, stock_image
 from helpers.walk_pictures import Bands, Photograph
 from helpers.walk_steps import TRIM, Steps
 from helpers.walker import Walker
+from rasterbench.bench.exact import ExactPico
 from rasterbench.pictures.upload import screen_of, upload, upload_lines
 
 pytestmark = pytest.mark.sweep
@@ -178,7 +178,7 @@ def test_the_menu_answers_as_quickly_with_a_photograph_in_memory(image):
 )
 def test_a_restart_is_at_most_a_tenth_slower_than_in_379635d(before, change, released_s, missed_s):
     """That release kept in its heap the code that is now loaded for each restart."""
-    pico = booted(str(stock_image()))
+    pico = ExactPico(stock_image())  # A fresh heap, or the last test would decide when it collects.
     pico.chip.record_pins = False
     pico.request(f"SET {before}")
     start_s = pico.chip.time_s

@@ -55,7 +55,7 @@ def palette(canvas: "Canvas") -> None:
         pens[n] = canvas.pen(
             rgb(BAR_LEVEL * (n >> 5) // 7, BAR_LEVEL * (n >> 2 & 7) // 7, BAR_LEVEL * (n & 3) // 3)
         )
-    slant, step = memoryview(pens * (2 + canvas.width // PENS)), -(-canvas.height // canvas.most_rows)
+    slant, step = memoryview(bytes(pens) * (2 + canvas.width // PENS)), -(-canvas.height // canvas.most_rows)
     for line in range(0, canvas.height, step):
         canvas.band(line, line + step)[:] = slant[line % PENS : line % PENS + canvas.width]
 
