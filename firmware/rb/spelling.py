@@ -41,7 +41,7 @@ def _listed(table: str, plain: str, names: "Iterable[str]") -> list[str]:
     return found
 
 
-def _mistakes(typed: str, name: str) -> int:
+def _mistakes(typed: bytes, name: bytes) -> int:
     """Letters added, left out or wrong. Two neighbours that are swapped count as one."""
     before = row = list(range(len(name) + 1))
     for i in range(len(typed)):
@@ -74,7 +74,7 @@ def nearest(typed: str, names: "Iterable[str]") -> list[str]:
     found = [name for each, name in plains if plain in each]
     for most in range(1, 2 + (len(plain) >= _LONG)):
         alike = [pair for pair in plains if abs(len(pair[0]) - len(plain)) <= most]
-        found = found or [name for each, name in alike if _mistakes(plain, each) <= most]
+        found = found or [name for each, name in alike if _mistakes(plain.encode(), each.encode()) <= most]
     return found or [name for each, name in plains if plain.startswith(each)]
 
 

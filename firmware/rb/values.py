@@ -197,7 +197,7 @@ def is_interlaced(settings: "Settings") -> bool:
     return bool(
         settings["scan"] == "interlaced"
         if raster == "standard"
-        else raster[-1] == "i" or "interlace" in raster
+        else raster.endswith("i") or "interlace" in raster
     )
 
 

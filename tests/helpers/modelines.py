@@ -87,7 +87,8 @@ class Played:
     def read(self, rig, raster, fields):
         self.mode = mode_of(raster, float(rig.settings["rate_offset"]))
         self.trace = record(rig, fields * self.mode.line_s * self.mode.field_lines / rig.field_s)
-        assert (rig.stalls, rig.status().get("fault")) == (0, None)
+        self.status = rig.status()
+        assert (rig.stalls, self.status.get("fault")) == (0, None)
         self.lines_s, self.syncs_s = pulses(self.trace.wire(PINS.hdrive), self.mode.negative[0])
         self.fields_s, self.verticals_s = pulses(self.trace.wire(PINS.vtrig), self.mode.negative[1])
 

@@ -1,9 +1,12 @@
 """MicroPython's heap, which the fast virtual Pico does not model. The memory walk holds its margins."""
 
+from contextlib import suppress
+
 import pytest
 
 from helpers.exact import ask, type_in
 from helpers.outside import stock_image
+from rasterbench import RasterbenchError
 from rasterbench.bench.exact import ExactPico
 from rasterbench.building.bundle import compiled_files
 
@@ -61,5 +64,11 @@ def test_every_mode_gives_its_memory_back(pico):
 
 def test_the_names_fit_in_the_interpreters_first_five_tables(pico):
     """They hold 620. The sixth would take 4 kB more of every image's heap."""
+    for line in ("SET erase=16 output=rgb raster=cga", "SET pattern=quickbrownfxjmpsvlazydg", "0123456789"):
+        with suppress(RasterbenchError):
+            pico.request(line)
     type_in(pico, b"\x03")
+    # An import adds each part of its module's name.
+    for part in {part for path in compiled_files() for part in path.partition(".")[0].split("/")}:
+        type_in(pico, f"_ = hasattr(0, '{part}')\r".encode())
     assert "n_pool=5," in type_in(pico, b"import micropython; micropython.qstr_info()\r")

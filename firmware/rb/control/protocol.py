@@ -101,7 +101,7 @@ class Protocol:
             self._reply = "ERR " + fault if fault else owed
             return
         lazy.start(words[0])
-        parts = [part.strip() for part in " ".join(words).split(";")] if words[0][0] == "*" else []
+        parts = [part.strip() for part in " ".join(words).split(";")] if words[0][:1] == "*" else []
         try:
             if len(parts) > 1 and all(part[:1] == "*" and part in self._commands for part in parts):
                 replies = [str(self._run(part, [])) for part in parts]

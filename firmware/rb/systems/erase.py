@@ -23,7 +23,8 @@ def presets(settings: "Settings") -> list[int]:
     if order == "sequence":
         return list(range(count))
     if order == "spread":
-        return [int(digit, 16) for digit in _SPREAD.split()[count - 1]]
+        digits = _SPREAD.split()[count - 1]
+        return [int(digits[at : at + 1], 16) for at in range(count)]
     return list(order)
 
 

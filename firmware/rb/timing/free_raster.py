@@ -58,7 +58,7 @@ def _from_modeline(word: str, speed: float, has_sync: bool) -> Raster:
     porch += (shown_ticks - raster.width * raster.pixel_ticks) / 2
     raster.front_porch_ticks = max(round(porch), _LEAST_PORCH_TICKS)
     raster.vertical = down[1] - down[0] & ~1, down[2] - down[1]
-    raster.negative = "-hsync" in modeline.flags, "-vsync" in modeline.flags
+    raster.negative = modeline.negative
     return raster
 
 

@@ -6,7 +6,7 @@ from rb import lazy
 from rb.values import Refused, quote
 
 _NAMES = "hdisplay hsyncstart hsyncend htotal vdisplay vsyncstart vsyncend vtotal"
-_FLAGS = "-hsync +hsync -vsync +vsync interlace"
+_KNOWN_FLAGS = "-hsync +hsync -vsync +vsync interlace"
 _EXAMPLE = "25.175,640,656,752,800,480,490,492,525,-hsync,-vsync"
 _LONGEST_NUMBER = const(12)
 
@@ -23,9 +23,10 @@ class Modeline:
             table = lazy.load("rb.presets")
             word = table.MODELINES[preset_names().index(word)]
         parts = word.split(",")
-        self.flags = parts[9:]
+        flags, known = parts[9:], _KNOWN_FLAGS.split()
+        self.negative = known[0] in flags, known[2] in flags
         self.across = [int(part) for part in parts[1:5]]
-        is_interlaced = "interlace" in self.flags
+        is_interlaced = "interlace" in flags
         self.down = [int(part) * (2 - is_interlaced) for part in parts[5:9]]
         self.down[3] |= is_interlaced  # As in X11: an even total would not interlace.
         self.pixel_hz = 1e6 * float(parts[0])
@@ -45,13 +46,14 @@ def checked(text: str) -> str:
         if not (digits.isdigit() and len(digits) <= _LONGEST_NUMBER and 0 < float(number) < 65536):
             kind = "whole number from 1 to 65535" if name in _NAMES else "number of MHz"
             raise _refusal("%s is %s, and must be a %s" % (name, quote(number), kind))
+    known = _KNOWN_FLAGS.split()
     for flag in flags:
-        if flag not in _FLAGS.split():
-            raise _refusal("%s is not one of the flags %s" % (quote(flag), _FLAGS))
-    for sync in ("hsync", "vsync"):
-        if "+" + sync in flags and "-" + sync in flags:
-            raise _refusal("it has both +%s and -%s" % (sync, sync))
-        numbers.append(("+" if "+" + sync in flags else "-") + sync)
+        if flag not in known:
+            raise _refusal("%s is not one of the flags %s" % (quote(flag), _KNOWN_FLAGS))
+    for minus, plus in (known[:2], known[2:4]):
+        if plus in flags and minus in flags:
+            raise _refusal("it has both %s and %s" % (plus, minus))
+        numbers.append(plus if plus in flags else minus)
     _check_order([int(number) for number in numbers[1:9]])
     word = ",".join(numbers + ["interlace"] * ("interlace" in flags))
     _check_range(Modeline(word))
@@ -65,8 +67,10 @@ def _preset(text: str) -> str:
     spelling = lazy.load("rb.spelling")
     name: str = spelling.usual(text, names)
     if not name:
-        ending = "like " + _EXAMPLE + spelling.hint(text, names, "presets")
-        raise Refused("raster cannot be %s: it takes a preset, or a modeline %s" % (quote(text), ending))
+        hint = spelling.hint(text, names, "presets")
+        raise Refused(
+            "raster cannot be %s: it takes a preset, or a modeline like %s%s" % (quote(text), _EXAMPLE, hint)
+        )
     return name
 
 
@@ -80,26 +84,25 @@ def _check_order(figures: list[int]) -> None:
     for at in (1, 2, 3, 5, 6, 7):
         is_sync = at % 4 == 2
         if figures[at] < figures[at - 1] + is_sync:
-            relation = "above" if is_sync else "at least"
+            relation = "must be above" if is_sync else "must be at least"
             raise _refusal(
-                "%s is %d, and must be %s %s, %d"
-                % (names[at], figures[at], relation, names[at - 1], figures[at - 1])
+                "%s is %d, and %s %s, %d" % (names[at], figures[at], relation, names[at - 1], figures[at - 1])
             )
 
 
 def _check_range(modeline: Modeline) -> None:
     across, down, pixel_us = modeline.across, modeline.down, 1e6 / modeline.pixel_hz
     # Each has its least, and its most if it has one.
-    for name, figure, unit, least, most in (
-        ("the line rate", modeline.line_hz / 1000, "kHz", 14, 38),
-        ("a field", down[3] / 2, "lines", 100, 640),
-        ("the field rate", 2 * modeline.line_hz / down[3], "Hz", 45, 120),
-        ("line sync", (across[2] - across[1]) * pixel_us, "us", 0.2, 0),
-        ("line blanking", (across[3] - across[0]) * pixel_us, "us", 0.6, 0),
-        ("the picture's width", across[0] * pixel_us, "us", 10, 0),
-        ("a field's picture", down[0] // 2, "lines", 90, 0),
-        ("a field's blanking", down[3] // 2 - down[0] // 2, "lines", 4, 0),
+    for phrase, figure, least, most in (
+        ("the line rate is %.5g kHz", modeline.line_hz / 1000, 14, 38),
+        ("a field is %.5g lines", down[3] / 2, 100, 640),
+        ("the field rate is %.5g Hz", 2 * modeline.line_hz / down[3], 45, 120),
+        ("line sync is %.5g us", (across[2] - across[1]) * pixel_us, 0.2, 0),
+        ("line blanking is %.5g us", (across[3] - across[0]) * pixel_us, 0.6, 0),
+        ("the picture's width is %.5g us", across[0] * pixel_us, 10, 0),
+        ("a field's picture is %.5g lines", down[0] // 2, 90, 0),
+        ("a field's blanking is %.5g lines", down[3] // 2 - down[0] // 2, 4, 0),
     ):
         if figure < least * 0.99999 or (most and figure > most * 1.00001):
             wanted = "from %g to %g" % (least, most) if most else "at least %g" % least
-            raise _refusal("%s is %.5g %s, and must be %s" % (name, figure, unit, wanted))
+            raise _refusal("%s, and must be %s" % (phrase % figure, wanted))

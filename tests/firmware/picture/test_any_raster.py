@@ -54,7 +54,9 @@ def test_circles_are_round(raster):
         1 / played.mode.height, 4 / 3 * max(played.mode.pixel_s, 45e-9) / np.ptp(played.mode.picture_s)
     )
     assert len(inner) > 500
-    assert 0.25 - 2 * grain < inner.min() < inner.max() < 0.25 + 1.5 * grain
+    # CircuitPython has too few rows for svga, so its circles go two lines at a time, and are as thick.
+    thicker = (played.status["interpreter"] == "circuitpython") / played.mode.height
+    assert 0.25 - 2 * grain - thicker < inner.min() < inner.max() < 0.25 + 1.5 * grain
 
 
 @pytest.mark.parametrize("output", ["rgb", "ypbpr"])
