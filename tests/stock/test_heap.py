@@ -67,6 +67,8 @@ def test_the_names_fit_in_the_interpreters_first_five_tables(pico):
     for line in ("SET erase=16 output=rgb raster=cga", "SET pattern=quickbrownfxjmpsvlazydg", "0123456789"):
         with suppress(RasterbenchError):
             pico.request(line)
+    pico.request("LOG ON every_ms=100")
+    pico.run(0.25)
     type_in(pico, b"\x03")
     # An import adds each part of its module's name.
     for part in {part for path in compiled_files() for part in path.partition(".")[0].split("/")}:

@@ -140,9 +140,9 @@ class Protocol:
         """For events. It takes what fits now, since a full port would block a write."""
         while self._unsent or lines:
             text = self._unsent or lines.pop(0) + "\r\n"
-            for index, letter in enumerate(text):
+            for index in range(len(text)):
                 if not self._usb.has_room():
                     self._unsent = text[index:]
                     return
-                self._usb.write(letter.encode())
+                self._usb.write(text[index : index + 1].encode())
             self._unsent = ""
