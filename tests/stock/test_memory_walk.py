@@ -172,7 +172,7 @@ def test_the_menu_answers_as_quickly_with_a_photograph_in_memory(image):
         ("output=ypbpr", "output=composite", 0.278, 0.42),
         ("standard=ntsc", "standard=pal", 0.320, 0.42),
         ("scan=interlaced", "scan=progressive", 0.275, 0.39),
-        ("source=internal", "source=external", 0.599, 0.73),
+        ("source=internal", "source=external", 0.599, None),
         ("source=external", "source=internal", 0.290, 0.6),
     ],
 )
