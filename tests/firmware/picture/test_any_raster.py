@@ -7,6 +7,7 @@ from PIL import Image
 from helpers import some_on_image
 from helpers.edited import with_pool
 from helpers.modelines import Played, random_modeline
+from helpers.switches import press
 from helpers.walk_pictures import Photograph
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.pico.circuitpython import CircuitPythonPico
@@ -53,7 +54,9 @@ def test_circles_are_round(raster):
         1 / played.mode.height, 4 / 3 * max(played.mode.pixel_s, 45e-9) / np.ptp(played.mode.picture_s)
     )
     assert len(inner) > 500
-    assert 0.25 - 2 * grain < inner.min() < inner.max() < 0.25 + 1.5 * grain
+    # CircuitPython has too few rows for svga, so its circles go two lines at a time, and are as thick.
+    thicker = (played.status["interpreter"] == "circuitpython") / played.mode.height
+    assert 0.25 - 2 * grain - thicker < inner.min() < inner.max() < 0.25 + 1.5 * grain
 
 
 @pytest.mark.parametrize("output", ["rgb", "ypbpr"])
@@ -87,12 +90,12 @@ def show_all(pico, raster, offset):
         pico.request(f"SET pattern={name}")
     # A banner over the heaviest pattern, and then a page of the menu.
     pico.request("SET pattern=strokes")
-    for pin in (17, 28):
-        pico.chip.drive(pin, pico.chip.time_s + np.array([0.001, 0.06]), (0, 1))
-        pico.run(0.2)
+    press(pico, "next select")
+    assert pico.request("GET pattern") == "OK pattern=palette"
+    # The tour's advice, over each pattern that fills the rows.
+    press(pico, "select" + " next" * 8)
     status = pico.request("STATUS")
     assert "stalls=0" in status and "fault" not in status, status
-    assert pico.request("GET pattern") == "OK pattern=palette"
 
 
 # The widest rows, the most lines, the fewest lines and the narrowest picture that are accepted.
@@ -123,7 +126,7 @@ def test_every_pattern_plays_on_every_raster(raster, kind):
 @pytest.mark.parametrize(
     ("raster", "offset"), [("vga", 0), ("svga", 10), ("nes", 0), ("cga", 0), EXTREMES[3]]
 )
-@pytest.mark.slow_except("vga-0", "svga-10")
+@pytest.mark.slow
 def test_the_menu_can_be_read(raster, offset):
     with Rig({"output": "rgb", "raster": raster, "rate_offset": offset}) as rig:
         rig.press("select@0.001")
