@@ -14,6 +14,7 @@ _SHIFT = ("moire.harmonic", "moire.k", "moire.alternate")
 # To switch something off is never in vain.
 _OFF = {
     "raster": "standard",
+    "rate_offset": "0",
     "sync.on_green": "false",
     "jitter.enabled": "false",
     "moire.harmonic": "0",

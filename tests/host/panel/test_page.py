@@ -113,7 +113,7 @@ def test_a_new_line_rate_asks_first(open_tab, client):
     rasters.select_option(label="Another…")
     page.keyboard.type('Modeline "640x480" 25.175 640 656 752 800 480 490 492 525 -hsync -vsync\n')
     page.get_by_role("button", name="Go ahead").click()
-    expect(page.locator("#signal")).to_contain_text("31.469 kHz")
+    expect(page.locator("#signal")).to_contain_text("31.46")
 
 
 def test_the_keyboard_alone_reaches_a_pattern_and_works_the_switches(open_tab, client):

@@ -80,15 +80,38 @@ def test_a_refusal_is_a_4xx_with_the_cause_and_changes_nothing(client, body, cau
 @pytest.mark.slow_except("vga")
 def test_the_screen_is_what_simulate_shows(client, settings, tmp_path):
     client.set(settings)
-    simulate(settings, picture=tmp_path / "picture.png")
-    difference = np.abs(client.picture() - pixels((tmp_path / "picture.png").read_bytes()))
-    assert difference.mean() < 2.5  # NTSC's dots crawl from frame to frame.
+    live, differences = client.picture(), []
+    # NTSC's dots crawl, and come round in four fields.
+    for fields in (4,) if "output" in settings else (4, 5, 6, 7):
+        simulate(settings, fields=fields, picture=tmp_path / "picture.png")
+        differences.append(np.abs(live - pixels((tmp_path / "picture.png").read_bytes())).mean())
+    assert min(differences) < 1
 
 
 def test_the_screen_follows_each_change_at_once(client):
     for name, colour in {"red": (1, 0, 0), "blue": (0, 0, 1)}.items():
         client.set(pattern=name)
         assert (middle(client.picture()) > 128).tolist() == list(map(bool, colour))
+
+
+@pytest.mark.slow
+def test_the_worn_tape_rolls_on_the_live_monitor_until_the_countdown_holds_it(client):
+    def rows_differ_by(vertical):
+        client.set(source="external", vertical=vertical)
+        rows = np.array([client.picture().mean(axis=(1, 2)) for _ in range(7)][2:])
+        return np.ptp(rows, axis=0).mean()
+
+    client.ok("POST", "play/worn-tape")
+    try:
+        assert rows_differ_by("direct") > 10 * rows_differ_by("countdown")
+    finally:
+        client.ok("POST", "play/none")
+
+
+def test_switching_an_idle_setting_off_brings_no_note(client):
+    with client.tab() as tab:
+        client.set(rate_offset=0, raster="standard", pattern="red")
+        assert tab.until(lambda state: state["settings"]["pattern"] == "red")["notes"] == []
 
 
 def test_a_change_of_line_rate_asks_first_only_if_the_page_wants_that(client):

@@ -18,6 +18,7 @@ from rasterbench.files import PathName
 _LOOPBACK = "127.0.0.1"
 _SLICE_S = 0.02
 _IDLE_SLICE_S = 0.005
+_QUIET_SLICE_S = 0.2  # To wake more often for a silent client only costs the host.
 _LINGER_S = 10.0  # The longest silence, for a client that has stopped sending.
 _DRAIN_SLICES = 250
 _MOST_UNREAD_BYTES = 65536
@@ -76,7 +77,7 @@ class VirtualServer:
     def serve_forever(self) -> None:
         with self._listener, self._pico:
             while not self._stopping.is_set():
-                if self._wait([self._listener], []):
+                if self._wait([self._listener], [], _SLICE_S):
                     with self._listener.accept()[0] as client, suppress(OSError):
                         self._serve(client)
                     self._drain()
@@ -96,7 +97,9 @@ class VirtualServer:
         ended, unread_bytes, active_s = False, 0, time.monotonic()
         while not self._stopping.is_set():
             listening = not ended and unread_bytes + len(inbox.waiting) < _MOST_UNREAD_BYTES
-            if self._wait([client] if listening else [], [client] if outbox else []):
+            is_quiet = not inbox.waiting and time.monotonic() > active_s + 3 * _SLICE_S
+            wait_s = _QUIET_SLICE_S if is_quiet else _SLICE_S
+            if self._wait([client] if listening else [], [client] if outbox else [], wait_s):
                 data = client.recv(4096)
                 inbox.add(data)
                 # A client such as netcat stops sending first, and still wants its replies.
@@ -127,9 +130,9 @@ class VirtualServer:
             if self._stopping.is_set() or self._station.settle(_SLICE_S):
                 break
 
-    def _wait(self, readers: list[socket.socket], writers: list[socket.socket]) -> bool:
+    def _wait(self, readers: list[socket.socket], writers: list[socket.socket], most_s: float) -> bool:
         """Whether there is something to read. It waits only while the firmware has nothing to do."""
-        timeout_s = _SLICE_S if self._pico.dormant else 0
+        timeout_s = most_s if self._pico.dormant else 0
         if not (readers or writers):  # Windows refuses an empty select.
             time.sleep(timeout_s)
             return False

@@ -47,6 +47,15 @@ SOURCES: dict[str, Source] = {
     "missing-vsync": Source(
         "Damaged tape: field 7 has no vertical sync", missing_vsync_fields=(EVENT_FIELD,)
     ),
+    "worn-tape": Source(
+        "Damaged tape: weak sync, hum, spikes, a dropout, and every third vertical sync missing",
+        picture="grid",
+        sync_v=0.17,
+        hum_pp_v=0.1,
+        spikes_per_s=1500,
+        dropout_lines=12,
+        missing_vsync_fields=tuple(range(EVENT_FIELD, EVENT_FIELD + 60, 3)),
+    ),
     "extra-vsync": Source(
         "A glitch: an extra vertical sync in the middle of field 7", extra_vsync_fields=(EVENT_FIELD,)
     ),

@@ -23,7 +23,7 @@ const TRIALS = {
   },
   countdown: {
     settings: { ...COMPOSITE, source: "external" },
-    off: { vertical: "direct" }, on: { vertical: "countdown" }, source: "extra-vsync",
+    off: { vertical: "direct" }, on: { vertical: "countdown" }, source: "worn-tape",
   },
   jitter: {
     settings: { ...COMPOSITE, source: "external" },

@@ -27,7 +27,7 @@ def check(device: Device) -> Iterator[Finding]:
             return
     scale, errors = judge.compared(volts, circuit)
     readings = {
-        f"R{pin + 1}": f"adds {1000 * each:.1f} mV, {100 * math.expm1(error):+.0f} % against the others"
+        f"R{pin + 1}": f"adds {1000 * each:.1f} mV, {100 * math.expm1(error):+z.0f} % against the others"
         for pin, (each, error) in enumerate(zip(volts, errors, strict=True))
     }
     readings["R11"] = f"passes {1000 * sum(volts[8:]):.1f} mV"

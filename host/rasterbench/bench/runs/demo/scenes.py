@@ -142,8 +142,7 @@ def moire(title: str) -> Scene:
 
 
 def countdown(title: str) -> Scene:
-    damage = {"sync_v": 0.17, "hum_pp_v": 0.1, "spikes_per_s": 1500, "dropout_lines": 12, "picture": "grid"}
-    signal = dataclasses.replace(SOURCES["missing-vsync"], false_pulses=True, **damage).render(9)  # type: ignore[arg-type]
+    signal = SOURCES["worn-tape"].render(9)
     monitor, times_s = Monitor(), signal.verticals_s[6:8]
     shots: list[Shot] = []
     jumps = []
@@ -156,7 +155,7 @@ def countdown(title: str) -> Scene:
         shots.append(Shot(f"damaged-{len(shots)}", f"{when}, two fields", image))
     return Scene(
         title,
-        "A worn tape: weak sync, hum, spikes, false pulses, a dropout, and one vertical sync missing. "
+        "A worn tape: weak sync, hum, spikes, a dropout, and every third vertical sync missing. "
         "The Pico passes the picture, and counts down to each vertical trigger itself.",
         f"the picture jumps by {jumps[0]:.1f} lines direct, and by {jumps[1]:.3f} through the Pico.",
         shots,
