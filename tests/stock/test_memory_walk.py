@@ -6,7 +6,6 @@ import random
 
 import pytest
 
-from helpers.exact import booted
 from helpers.memory_walk import walk
 from helpers.menu_timing import answer_s
 from helpers.misses import known_miss
@@ -14,6 +13,7 @@ from helpers.outside import each_image, stock_image
 from helpers.walk_pictures import Bands, Photograph
 from helpers.walk_steps import TRIM, Steps
 from helpers.walker import Walker
+from rasterbench.bench.exact import ExactPico
 from rasterbench.pictures.upload import screen_of, upload, upload_lines
 
 pytestmark = pytest.mark.sweep
@@ -69,7 +69,7 @@ def test_bands_twice_with_a_trim_and_erase_on_circuitpython(image):
 # Each of these keeps code or a table in the heap, and pal-60 has the longest rows.
 HEAVIEST = {
     "composite": f"standard=pal-60 dac.trim={TRIM} chroma=six-phase erase=16 guns=blue-only",
-    "svga": f"output=ypbpr raster=svga rate_offset=-10 sync.gate=xnor dac.trim={TRIM} erase=16 guns=blue-only",
+    "svga": f"output=ypbpr raster=svga rate_offset=-10 sync.gate=xnor dac.trim={TRIM} erase=16 guns=red",
 }
 HEAVY_JOBS = [
     "select next select back back select select",  # The stored picture, with a banner.
@@ -172,13 +172,13 @@ def test_the_menu_answers_as_quickly_with_a_photograph_in_memory(image):
         ("output=ypbpr", "output=composite", 0.278, 0.42),
         ("standard=ntsc", "standard=pal", 0.320, 0.42),
         ("scan=interlaced", "scan=progressive", 0.275, 0.39),
-        ("source=internal", "source=external", 0.599, 0.73),
+        ("source=internal", "source=external", 0.599, None),
         ("source=external", "source=internal", 0.290, 0.6),
     ],
 )
 def test_a_restart_is_at_most_a_tenth_slower_than_in_379635d(before, change, released_s, missed_s):
     """That release kept in its heap the code that is now loaded for each restart."""
-    pico = booted(str(stock_image()))
+    pico = ExactPico(stock_image())  # A fresh heap, or the last test would decide when it collects.
     pico.chip.record_pins = False
     pico.request(f"SET {before}")
     start_s = pico.chip.time_s

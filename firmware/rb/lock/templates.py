@@ -43,7 +43,7 @@ def _of_lines(raster: Raster, placing: plan.Placing) -> list[int]:
     last_broad_end = max(
         end for start, end in interval.pulses(raster, placing) if end - start > raster.line_ticks // 5
     )
-    changes += [(0, GATE), (interval.trigger_ticks(raster, placing), VTRIG), (last_broad_end, VTRIG)]
+    changes += [(0, GATE), (sync.trigger_ticks(raster, placing), VTRIG), (last_broad_end, VTRIG)]
     words: list[int] = []
     line, end = [], 0
     for span in sync.spans(raster, changes, lines * raster.line_ticks):

@@ -5,6 +5,7 @@ import pytest
 
 from helpers.edited import edited
 from helpers.serving import serving
+from helpers.switches import press
 from rasterbench import Device, RasterbenchError, doctor
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.pico.circuitpython import CircuitPythonPico
@@ -13,12 +14,6 @@ from rasterbench.board import load_board
 PINS = load_board().pins
 # From the first item: Close, Save, Expose, Lock status, Trim levels, and the four of the raster.
 TO_RASTER = "select" + " back" * 9 + " select"
-
-
-def press(pico, names, seconds=0.06):
-    for name in names.split():
-        pico.chip.drive(PINS.switches[name], pico.chip.time_s + np.array([1e-3, seconds]), (0, 1))
-        pico.run(seconds + 0.1)
 
 
 def line_hz(pico):
@@ -33,6 +28,7 @@ def pico():
         yield pico
 
 
+@pytest.mark.slow
 def test_the_menu_shows_the_rate_first_and_does_not_apply_it_by_default():
     spy = (
         "rb/menu/screen.py",
@@ -52,7 +48,9 @@ def test_the_menu_shows_the_rate_first_and_does_not_apply_it_by_default():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("answer", "final_hz"), [("", 15_734), ("select", 31_469)])
+@pytest.mark.parametrize(
+    ("answer", "final_hz"), [("", 15_734), pytest.param("select", 31_469, marks=pytest.mark.sweep)]
+)
 def test_a_new_rate_goes_back_after_10_s_unless_it_is_kept(pico, answer, final_hz):
     press(pico, f"{TO_RASTER} next select next select {answer}")
     pico.run(9.5)
@@ -62,7 +60,10 @@ def test_a_new_rate_goes_back_after_10_s_unless_it_is_kept(pico, answer, final_h
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("settings", "first"), [("raster=cga", ""), ("rate_offset=-5", TO_RASTER)])
+@pytest.mark.parametrize(
+    ("settings", "first"),
+    [("raster=cga", ""), pytest.param("rate_offset=-5", TO_RASTER, marks=pytest.mark.sweep)],
+)
 def test_holding_next_goes_round_the_outputs_at_one_rate(pico, settings, first):
     pico.request(f"SET {settings}")
     press(pico, first)
