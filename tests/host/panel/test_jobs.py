@@ -13,17 +13,10 @@ from rasterbench.panel import Panel
 OWN = {"pattern": "dots", "standard": "pal", "erase": 3, "jitter.k": 12345}
 
 
-@pytest.fixture(scope="module")
-def running():
-    with Panel(virtual=True, http=0) as panel:
-        yield Client(panel.url)
-
-
 @pytest.fixture
-def client(running):
-    running.ok("POST", "reset")
-    running.set(OWN)
-    return running
+def client(client):
+    client.set(OWN)
+    return client
 
 
 def has_changed_the_standard(job):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from helpers.outside import program
-from helpers.panel import WITHIN_S, Client, pixels
+from helpers.panel import WITHIN_S, pixels
 from helpers.serving import served
 from rasterbench.building import settings_table
 from rasterbench.panel import Panel
@@ -24,18 +24,6 @@ def browser():
     path = program("chromium")
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
         yield browser
-
-
-@pytest.fixture(scope="module")
-def running():
-    with Panel(virtual=True, http=0) as panel:
-        yield Client(panel.url)
-
-
-@pytest.fixture
-def client(running):
-    running.ok("POST", "reset")
-    return running
 
 
 @pytest.fixture

@@ -21,18 +21,6 @@ from rasterbench.panel.routes import MOST_IMAGE_BYTES
 from rasterbench.tasks.patterns import PURPOSES
 
 
-@pytest.fixture(scope="module")
-def running():
-    with Panel(virtual=True, http=0) as panel:
-        yield Client(panel.url)
-
-
-@pytest.fixture
-def client(running):
-    running.ok("POST", "reset")
-    return running
-
-
 def middle(picture):
     return picture[300:420, 420:540].mean((0, 1))
 
