@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from rb.hw.pool import Words
 
-WORDS = const(35)
+WORDS = const(36)
 # Phase, period and acceleration are clocks with 16 fraction bits. The period is a slot's.
 PHASE = const(0)
 PERIOD = const(1)
@@ -48,6 +48,7 @@ _SLEW = const(31)
 _CHOSEN_CORRECTOR = const(32)
 _STANDARD_LENGTH = const(33)
 _FREE_LENGTH = const(34)
+_ERROR_SIZE = const(35)  # as the loop last took it
 
 SHORTEST = const(4870)  # 32 kHz, and 1 % more
 _SHORTEST_SINGLE = const(9450)  # 16.5 kHz, and 1 % more
@@ -62,7 +63,7 @@ _ROUGH_WINDOW = const(200 << 8)
 _ROUGH_STEADY = const(220)
 _ROUGH_PULL_IN_LINES = const(48)
 _DRIFTING = const(12 << 8)
-_MOST_ERROR = const(25 << 8)  # A spike beside an edge then moves the output by under 50 ns.
+_MOST_GROWTH = const(4 << 8)  # of the error, a line. An echo moves a few edges far, and true wobble is smooth.
 _HEAD_SWITCH = const(1200 << 8)
 _HEAD_SWITCH_SQUARED = const(1200 * 1200)
 _LEVEL = const(16)
@@ -188,10 +189,12 @@ def follow(state: ptr32, error: int, width: int) -> int:
         state[PHASE] += error << 6 - slowness
         state[PERIOD] += error << 2 >> 2 * slowness
     elif not state[_CORRECTOR]:
-        if error > _MOST_ERROR:
-            error = _MOST_ERROR
-        elif error < 0 - _MOST_ERROR:
-            error = 0 - _MOST_ERROR
+        most = state[_ERROR_SIZE] + _MOST_GROWTH
+        if error > most:
+            error = most
+        elif error + most < 0:
+            error = 0 - most
+        state[_ERROR_SIZE] = error * (error >> 31 | 1)
         state[PHASE] += error << 6
         state[PERIOD] += error << 2
     elif width > _LINE_SYNC_WIDTH or (width > 1 and state[_WIDTH] < _LINE_SYNC_WIDTH + 30 << 8):

@@ -26,8 +26,8 @@ _VERTICAL_CLOCKS = const(10)
 _LOW_LINES = const(11)
 _INVERTER = const(12)  # the address at which a write of _INVERT inverts the input
 _PAIRED = const(13)
-_BROAD = const(14)  # the least width of a broad pulse
-_WIDEST = const(15)  # and the most of line sync
+_BROAD = const(14)  # the least width of a broad pulse, and the most of line sync
+_SERRATED = const(15)  # how many more pulses of over a line are not taken for vertical sync
 _MOST_EDGES = const(16)
 _ODD_FROM = const(17)  # the spacings of pulses that are not the lines': the first, and how many
 _ODD_SPAN = const(18)
@@ -40,11 +40,12 @@ _LINE_LENGTH = const(23)
 # Line sync has only just ended, so it is among the newest. Older pulses are counted, not read.
 _EDGES_A_LINE = const(4)
 _NARROWEST = const(200)
-_WIDEST_SINGLE = const(2100)
 # A wider pulse has not ended when the interrupt runs. If it began by then, it is reported as this wide.
 _WIDE = const(800)
 _BEGUN_BY = const(430)
 _BROAD_SINGLE = const(2500)
+_LEAST_SERRATED = const(3200)  # more than a line sync and its ghost
+_FALSE_LONG_PULSES = const(2)
 _HALF_LINE_AT_MOST = const(7000)
 _EVEN = const(128)
 _EVEN_SLOTS = const(40)  # more than a vertical interval has
@@ -89,16 +90,15 @@ def retune(state: ptr32, line: int, paired: int) -> int:
     """Readies it for lines of about this length."""
     state[_LINE_LENGTH] = line
     state[_PAIRED] = paired
+    state[_SERRATED] = 0
     state[_MOST_EDGES] = _EDGES_A_LINE << paired
     broad = _BROAD_SINGLE
-    state[_WIDEST] = _WIDEST_SINGLE
     # Equalising pulses come half a line apart, and so do those of a source at twice the rate.
     state[_ODD_FROM] = broad
     state[_ODD_SPAN] = _HALF_LINE_AT_MOST - broad
     state[_VERTICAL_CLOCKS] = 6000
     if paired:
         broad = (line * 5) >> 4
-        state[_WIDEST] = broad
         state[_ODD_FROM] = line + (line >> 5)
         state[_ODD_SPAN] = 65536 - (line >> 4)
         state[_VERTICAL_CLOCKS] = (line * 9) >> 4
@@ -154,6 +154,7 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         # Its start is too old for a 16-bit time, and it has been dealt with.
         tail = (tail + 2) & (RING_EDGES - 1)
         low_lines = state[_LOW_LINES] + 1
+        state[_SERRATED] >>= 1
     if edges:
         state[_LONG_PULSE_OPEN] = 0
 
@@ -179,7 +180,12 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
             if not broad:
                 state[_BROAD_START] = fall
             broad += width
-        elif width < state[_WIDEST] and width > _NARROWEST:
+            # After a bright picture, the slicer may take blanking for sync until its clamp has recovered.
+            if state[_SERRATED] < _FALSE_LONG_PULSES:
+                fall = (ring[(tail - 2) & (RING_EDGES - 1)] - ring[(tail - 3) & (RING_EDGES - 1)]) & 65535
+                if fall > _BROAD_SINGLE and width > _LEAST_SERRATED and width < state[_LINE_LENGTH]:
+                    state[_SERRATED] = _FALSE_LONG_PULSES
+        elif width > _NARROWEST:
             if width > widest:
                 widest = width
                 state[WIDTH] = width
@@ -203,9 +209,12 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         fall = ((ring[whole] - origin) & 65535) - 32768
         if state[_LONG_PULSE_OPEN] or fall < _NOW - _BROAD_SINGLE:
             quiet = 0
+            low += _NOW - fall
             if not broad:
                 state[_BROAD_START] = fall
-            low += _NOW - fall
+                if state[_SERRATED]:
+                    state[_LONG_PULSE_OPEN] = 1
+                    low = 0
         elif state[WIDTH] > _WIDE and fall < _BEGUN_BY:
             state[_GATE_END] = fall  # so that it is not reported again
             result = (fall + _START_BIAS) << _START_SHIFT | _WIDE
