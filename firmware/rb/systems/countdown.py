@@ -67,6 +67,7 @@ _LONG_AGO = const(100000)
 _HELD_SLIP = const(8)
 _MOST_FRAME_AGE = const(6000)
 _ROOM_FOR_AN_INTERVAL = const(24)
+_ROOM_FOR_STEERING = const(44)
 _ROOM_FOR_A_DOUBLE = const(80)  # Some sources send vertical sync twice.
 _DIRECT_PATIENCE = const(1500)
 # A length that changes by up to 16 lines twice running cannot be foreseen. A larger change is a new source.
@@ -323,7 +324,7 @@ def count(state: ptr32, sync_age: int, locked: int) -> int:
         sync_age = -1
     elif state[_UNREVIEWED]:
         sync_age = -1  # It is a part of the last one.
-        if state[_SINCE] > _ROOM_FOR_AN_INTERVAL:
+        if state[_SINCE] > _ROOM_FOR_STEERING:
             review(state, mode)
     # Not an `elif`: once these are inlined, a jump over both would be too long.
     if sync_age >= 0:

@@ -33,13 +33,15 @@ _AT_TRIGGER = const(_PLAN - 3 * _FIRST)
 _OF_THE_REST = const(_AT_TRIGGER + 3 * (_LAST_BLANK + 1))
 WORDS = const(_OF_THE_REST + 3)
 
-_MOST_BLANK_SHIFT = const(788)  # 5 us
+_MOST_BLANK_SHIFT = const(945)  # 6 us
 _MOST_ERROR = const(1100 << 6)  # 7 us. A phase detector sees no more than the flyback.
 _ERROR_SPAN = const(_MOST_ERROR >> 5)
 _FIRST_VISIBLE, _LINES = 18, 70
 # What a shift costs, against the same error in a visible line. They come from a search over steps and AFCs.
-# The blank lines count on a dearer cost for the visible ones, whose shifts soon reach their limit.
-_BLANK_COST, _VISIBLE_COST, _COUNTED_COST = 0.003, 0.1, 0.4
+# A blank line's cost is times the cube of the AFC's pull, and less for each earlier line. The blank lines
+# count on a dearer cost for the visible ones, whose shifts soon reach their limit.
+_BLANK_COST, _EARLIER_COST, _VISIBLE_COST, _COUNTED_COST = 35, 0.6, 0.14, 0.86
+_MOST_GAIN = const(24)  # Any more could overflow.
 
 
 def _gains(pull: float, store: float, leak: float, visible_cost: float) -> list[tuple[float, float]]:
@@ -50,8 +52,10 @@ def _gains(pull: float, store: float, leak: float, visible_cost: float) -> list[
         by_error, by_charge = store * both - pull * errors, store * charges - pull * both
         by_shift = store * by_charge - pull * by_error
         first, second = by_error + by_shift, kept * by_charge - pull * by_error
-        cost = by_shift + (_BLANK_COST if 2 * line <= _LAST_BLANK else visible_cost)
-        gains.append((-first / cost, -second / cost))
+        early = _LAST_BLANK // 2 - line
+        cost = by_shift + (visible_cost if early < 0 else _BLANK_COST * pull**3 * _EARLIER_COST**early)
+        divisor = -max(cost, (abs(first) + abs(second)) / _MOST_GAIN)
+        gains.append((first / divisor, second / divisor))
         errors, both, charges = (
             errors + by_error + first - first * first / cost + (line >= _FIRST_VISIBLE),
             kept * both - pull * errors + second - first * second / cost,
