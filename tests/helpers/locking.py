@@ -10,6 +10,9 @@ from rasterbench.bench.runs.rig import Probes, Rig
 from rasterbench.bench.sources import SOURCES, Signal
 from rasterbench.bench.trace import Wire
 
+# Two lines' equalising pulses, a vertical sync and an unforeseen trigger may come in one slot.
+LONGEST_PAIR_CLOCKS = 5600
+
 
 class Run(NamedTuple):
     signal: Signal
@@ -27,7 +30,7 @@ class Run(NamedTuple):
             (lines_s >= verticals_s[first_field]) & (lines_s < [*verticals_s, np.inf][end_field or -1])
         ]
         rises_s = self.wires["hdrive"].rises_s
-        rises_s = rises_s[(rises_s > lines_s[0] - 30e-6) & (rises_s < lines_s[-1] + 30e-6)]
+        rises_s = rises_s[abs(rises_s - np.clip(rises_s, lines_s[0], lines_s[-1])) < 0.47 * self.line_s]
         assert len(rises_s) == len(lines_s)
         return rises_s - lines_s
 
@@ -35,7 +38,7 @@ class Run(NamedTuple):
         """Of vtrig, in lines. There must be exactly one rise for each field."""
         verticals_s = self.signal.verticals_s[first_field:]
         rises_s = self.wires["vtrig"].rises_s
-        rises_s = rises_s[(rises_s > verticals_s[0] - 5e-3) & (rises_s < verticals_s[-1] + 5e-3)]
+        rises_s = rises_s[abs(rises_s - np.clip(rises_s, verticals_s[0], verticals_s[-1])) < 80 * self.line_s]
         assert len(rises_s) == len(verticals_s)
         return (rises_s - verticals_s) / self.line_s
 
@@ -48,7 +51,8 @@ def _play(feed, duration_s, settings):
             if not status and trace.end_s > duration_s - rig.pico.reply_s:
                 status = rig.status()
         assert (rig.stalls, status["stalls"], status["late"]) == (0, "0", "0")
-        assert rig.pico.longest_interrupt_clocks <= 5005
+        is_paired = float(status["line_hz"]) > 16_600
+        assert rig.pico.longest_interrupt_clocks <= (LONGEST_PAIR_CLOCKS if is_paired else 5005)
         return probes.capture().wires, status
 
 

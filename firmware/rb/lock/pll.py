@@ -194,9 +194,10 @@ def follow(state: ptr32, error: int, width: int) -> int:
             error = most
         elif error + most < 0:
             error = 0 - most
+        else:
+            state[PERIOD] += error << 2
         state[_ERROR_SIZE] = error * (error >> 31 | 1)
         state[PHASE] += error << 6
-        state[PERIOD] += error << 2
     elif width > _LINE_SYNC_WIDTH or (width > 1 and state[_WIDTH] < _LINE_SYNC_WIDTH + 30 << 8):
         # The corrector needs the trailing edge, and a third-order loop to see three lines ahead.
         wider = (width << 8) - state[_WIDTH]

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from rb.hw.pool import Words
 
-WORDS = const(24)
+WORDS = const(25)
 RING_EDGES = const(64)
 WIDTH = const(0)  # of the widest line sync in the last line that had one
 _TAIL = const(1)
@@ -27,7 +27,7 @@ _LOW_LINES = const(11)
 _INVERTER = const(12)  # the address at which a write of _INVERT inverts the input
 _PAIRED = const(13)
 _BROAD = const(14)  # the least width of a broad pulse, and the most of line sync
-_SERRATED = const(15)  # how many more pulses of over a line are not taken for vertical sync
+_SERRATED = const(15)  # _SURE that vertical sync is, and halved by each broad pulse that is not
 _MOST_EDGES = const(16)
 _ODD_FROM = const(17)  # the spacings of pulses that are not the lines': the first, and how many
 _ODD_SPAN = const(18)
@@ -36,6 +36,7 @@ _RATE_TAIL = const(20)
 _SPACING = const(21)
 _EVEN_RUN = const(22)
 _LINE_LENGTH = const(23)
+_SERRATED_FROM = const(24)  # the least width that shows it
 
 # Line sync has only just ended, so it is among the newest. Older pulses are counted, not read.
 _EDGES_A_LINE = const(4)
@@ -45,7 +46,7 @@ _WIDE = const(800)
 _BEGUN_BY = const(430)
 _BROAD_SINGLE = const(2500)
 _LEAST_SERRATED = const(3200)  # more than a line sync and its ghost
-_FALSE_LONG_PULSES = const(2)
+_SURE = const(4)
 _HALF_LINE_AT_MOST = const(7000)
 _EVEN = const(128)
 _EVEN_SLOTS = const(40)  # more than a vertical interval has
@@ -91,6 +92,7 @@ def retune(state: ptr32, line: int, paired: int) -> int:
     state[_LINE_LENGTH] = line
     state[_PAIRED] = paired
     state[_SERRATED] = 0
+    state[_SERRATED_FROM] = _LEAST_SERRATED << (paired << 2)  # Pairs come by no slicer.
     state[_MOST_EDGES] = _EDGES_A_LINE << paired
     broad = _BROAD_SINGLE
     # Equalising pulses come half a line apart, and so do those of a source at twice the rate.
@@ -177,14 +179,18 @@ def separate(state: ptr32, head: int, line_start: int, elapsed: int, expected: i
         tail = (tail + 2) & (RING_EDGES - 1)
         if width > state[_BROAD]:
             quiet = 0
+            # After a bright picture, the slicer may take blanking for sync until its clamp has recovered.
+            # So once vertical sync has begun with a gap and a serration, it must begin so again.
+            if width > state[_SERRATED_FROM] and (state[_SERRATED] < _SURE or width > state[_LINE_LENGTH]):
+                distance = ring[(tail - 2) & (RING_EDGES - 1)] - ring[(tail - 3) & (RING_EDGES - 1)]
+                if distance & 65535 > _BROAD_SINGLE and width < state[_LINE_LENGTH]:
+                    state[_SERRATED] = _SURE
+                elif state[_SERRATED] and not broad:
+                    state[_SERRATED] >>= 1
+                    width = 0
             if not broad:
                 state[_BROAD_START] = fall
             broad += width
-            # After a bright picture, the slicer may take blanking for sync until its clamp has recovered.
-            if state[_SERRATED] < _FALSE_LONG_PULSES:
-                fall = (ring[(tail - 2) & (RING_EDGES - 1)] - ring[(tail - 3) & (RING_EDGES - 1)]) & 65535
-                if fall > _BROAD_SINGLE and width > _LEAST_SERRATED and width < state[_LINE_LENGTH]:
-                    state[_SERRATED] = _FALSE_LONG_PULSES
         elif width > _NARROWEST:
             if width > widest:
                 widest = width

@@ -62,7 +62,7 @@ _GATE_LEAD = const(111)
 _GATE_END = const(842)
 _CLAMP_START = const(1275)
 _CLAMP_END = const(1432)
-_FILLER = const(1000)
+_FILLER = const(1320)  # more than the longest wait
 _WIDEST_BEFORE_CLAMP = const(1195)  # The clamp waits for a wider sync to end.
 
 

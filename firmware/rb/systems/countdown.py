@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from rb.values import Words
 
-WORDS = const(30)
+WORDS = const(31)
 NEXT_TRIGGER = const(0)
 LAST_TRIGGER = const(1)
 PAIRED = const(2)
@@ -45,6 +45,7 @@ _UNREVIEWED = const(26)  # 1 + whether the trigger missed the latest sync, until
 _MISSES = const(27)
 _SURPRISES = const(28)
 _PATIENCE = const(29)  # how long `auto` waits for a sync while it follows each, or 0
+_LAST_REVIEWED = const(30)  # what _UNREVIEWED was for the sync before
 
 MODES = ("auto", "countdown", "direct")
 _AUTO = const(0)
@@ -122,7 +123,7 @@ def has_missed(state: "Words") -> bool:
 
 def source_fields(state: "Words") -> tuple[int, int]:
     """The two lengths that the source's fields have in turn, in half lines. 0 is unknown."""
-    return state[_FIELDS], state[_FIELDS + (state[_ALTERNATES] > 0)]
+    return state[_FIELDS], state[_FIELDS + (state[_ALTERNATES] > 1)]
 
 
 @micropython.viper
@@ -287,6 +288,9 @@ def review(state: ptr32, mode: int) -> int:
     state[_FIELD_AGE] = length
     if state[_FRAME_AGE] < _LONG_AGO:
         state[_FRAME_AGE] += gap
+    if state[_UNREVIEWED] & state[_LAST_REVIEWED] & 2 and not state[_MISSES]:
+        state[_MISSES] = 1  # One may be a false sync. Two running are fields that are out of range.
+    state[_LAST_REVIEWED] = state[_UNREVIEWED]
     if length > state[_SHORTEST]:
         state[_FIELD_AGE] = 0
         # Two fields that are too short must not pass for one.

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .video import LINE_RANGE_S
+from .video import LINE_RANGE_S, PACES
 from .wires import Edges, Times
 
 SYNC_V = -0.286
@@ -17,8 +17,9 @@ RAMP_SAMPLES = 4
 
 LINE_SYNC_RANGE_S = (1e-6, 10e-6)
 BROAD_S = 20e-6
+BROAD_SHARE = 0.33  # of a line, where that is less
 VERTICAL_SYNC_RANGE_S = (25e-6, 2e-3)
-FIELD_RANGE_S = (10e-3, 27e-3)
+FIELD_RANGE_S = (6e-3, 44e-3)
 GLITCH_S = 0.5e-6
 FEWEST_FOR_MEDIAN = 5
 
@@ -80,10 +81,15 @@ def kind_of(sync: Edges) -> Kind | None:
     widths_s, gaps_s = ends_s - starts_s, np.diff(starts_s)
     if _mostly(widths_s, VERTICAL_SYNC_RANGE_S) and (not len(gaps_s) or _mostly(gaps_s, FIELD_RANGE_S)):
         return Kind.VERTICAL
-    if len(gaps_s) < 2 or not (_mostly(widths_s, LINE_SYNC_RANGE_S) and _mostly(gaps_s, LINE_RANGE_S)):
+    lines_s = LINE_RANGE_S[0] / PACES[-1], LINE_RANGE_S[1]
+    if len(gaps_s) < 2 or not (_mostly(widths_s, LINE_SYNC_RANGE_S) and _mostly(gaps_s, lines_s)):
         return None
-    is_broad = (widths_s > BROAD_S) & (widths_s < VERTICAL_SYNC_RANGE_S[1])
+    is_broad = (widths_s > _broad_s(starts_s)) & (widths_s < VERTICAL_SYNC_RANGE_S[1])
     return Kind.COMPOSITE if is_broad.any() else Kind.LINE
+
+
+def _broad_s(starts_s: Times) -> float:
+    return min(BROAD_S, BROAD_SHARE * float(np.median(np.diff(starts_s)))) if len(starts_s) > 1 else BROAD_S
 
 
 def _pulses(sync: Edges) -> tuple[Times, Times]:
@@ -112,7 +118,7 @@ def combined(line: Edges, vertical: Edges) -> Edges:
     starts_s = starts_s[np.diff(starts_s, prepend=-np.inf) > serration_s]
     # One just after vertical sync starts would cut off a stub, which looks like line sync out of place.
     notches_s = starts_s - serration_s
-    kept = vertical.high_at(notches_s) | ~vertical.high_at(notches_s - BROAD_S)
+    kept = vertical.high_at(notches_s) | ~vertical.high_at(notches_s - _broad_s(starts_s))
     notches_s, starts_s = notches_s[kept], starts_s[kept]
     notches = Edges(False, np.column_stack([notches_s, starts_s]).ravel())
 

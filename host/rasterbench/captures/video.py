@@ -17,6 +17,8 @@ WINDOW_S = 2e-3
 MOST_WINDOWS = 500
 WORKING_RATE_HZ = 4e6
 LINE_RANGE_S = (54e-6, 74e-6)
+# Faster lines are in that range once time is stretched by one of these. They reach 40 kHz.
+PACES = (1, 1.3, 1.7, 2.2)
 # From the leading edge of line sync.
 FRONT_PORCH_S, TIP_S, BACK_PORCH_S = (-1.2e-6, -0.2e-6), (0.3e-6, 4.3e-6), (5.2e-6, 7.2e-6)
 # What to add to the tip's length. Together these find line sync of 2 to 9 µs.
@@ -60,7 +62,8 @@ def has_sync(capture: CaptureFile) -> bool:
     windows = min(math.ceil(capture.samples / window), MOST_WINDOWS)
     firsts = np.linspace(0, capture.samples - window, windows).astype(np.int64).tolist()
     return any(
-        _is_regular(_sync_times_s(volts, capture.rate_hz, stretch_s), window / capture.rate_hz)
+        _is_regular(_sync_times_s(volts, rate_hz, stretch_s), window / rate_hz)
+        for rate_hz in (capture.rate_hz / pace for pace in PACES if capture.rate_hz / pace > LOWEST_RATE_HZ - 1)
         for volts in (capture.read(first, window) for first in firsts)
         for stretch_s in STRETCHES_S
     )

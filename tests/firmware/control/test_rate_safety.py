@@ -143,7 +143,8 @@ def test_the_doctor_checks_the_rate_in_use_and_makes_no_other(pico, settings, li
         device.set = watched
         diagnosis = doctor(device)
         assert device.request("GET") == before
+    assert rates
     assert not diagnosis.failed
-    assert [1e6 / float(each) for each in rates] == pytest.approx([line_us], rel=200e-6)
+    assert [1e6 / float(each) for each in rates] == pytest.approx([line_us] * len(rates), rel=200e-6)
     readings = [each.reading for each in diagnosis.findings if each.check.endswith("hdrive")]
     assert len(readings) == 1 and f"line {line_us:.1f}"[:-1] in readings[0]

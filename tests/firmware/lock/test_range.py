@@ -7,9 +7,8 @@ import pytest
 
 from helpers import some_on_image
 from helpers.any_source import random_source
-from helpers.locking import Run, play, source
-from helpers.misses import known_miss
-from rasterbench.bench.runs.rig import Rig
+from helpers.locking import play, source
+from helpers.logic_sync import play_logic
 
 HARDER = {
     "narrow-sync": 312,
@@ -24,8 +23,11 @@ HARDER = {
 QUICK_SEEDS = 12
 
 
-def seeds(count):
-    return [pytest.param(seed, marks=[pytest.mark.sweep] * (seed >= QUICK_SEEDS)) for seed in range(count)]
+def seeds(count, *hard):
+    return [
+        pytest.param(seed, marks=[pytest.mark.sweep] * (seed >= QUICK_SEEDS and seed not in hard))
+        for seed in range(count)
+    ]
 
 
 def wander_s(run, first_field=4):
@@ -50,34 +52,41 @@ def assert_locked(run, lines, first_field):
 def test_reported_cases(name):
     run = play(source(name, 6))
     assert_locked(run, HARDER[name], 2)
-    if name == "ghost":  # The echo of the picture's end moves the next sync's edge.
-        known_miss("hdrive's wander in ns", 1e9 * wander_s(run, 2), aim=400, between=(400, 410))
     assert wander_s(run, 2) < (400e-9 if "ghost" in name else 60e-9)
 
 
-@pytest.mark.parametrize("seed", seeds(100))
-@pytest.mark.slow_except("0", "1")
+@pytest.mark.parametrize("seed", seeds(100, 48))
+@pytest.mark.slow_except("0", "48")
 def test_a_clean_source_is_steady_from_its_third_vertical_sync(seed):
     drawn = random_source(seed, clean=True)
     run = play(drawn.render(5))
     assert_locked(run, drawn.field_lines, 2)
-    if seed == 48:
-        known_miss("hdrive's wander in ns", 1e9 * wander_s(run, 2), aim=60, between=(60, 66))
     assert wander_s(run, 2) < max(60e-9, np.ptp(drawn.line_pattern_s or 0) / 4)
 
 
-@pytest.mark.parametrize("seed", seeds(100))
-@pytest.mark.slow_except("0", "1")
+@pytest.mark.parametrize("seed", seeds(100, 82))
+@pytest.mark.slow_except("0", "82")
 def test_a_source_with_echo_noise_hum_and_spikes(seed):
     drawn = random_source(1000 + seed)
     # What the slicer can take on any picture: docs/build/full-board.md.
     drawn = dataclasses.replace(drawn, echo=drawn.echo / (2 if drawn.sync_v > 0.28 else 6))
     run = play(drawn.render(7))
     assert wander_s(run) < (400e-9 if drawn.echo else 200e-9)
-    if seed == 82:
-        assert_says_locked(run, drawn.field_lines)
-        known_miss("vtrig's lead in lines", -run.field_delays(4), aim=0.05, between=(2.9, 4.1))
     assert_locked(run, drawn.field_lines, 4)
+
+
+@pytest.mark.on_image
+def test_an_echo_of_28_percent_at_6_us_spreads_hdrive_over_120_ns_at_most():
+    assert np.ptp(play(source("ghost", 6, echo=0.28, echo_s=6e-6)).line_delays_s(2)) < 120e-9
+
+
+@pytest.mark.parametrize("vsync_lines", [3, 7, 14])
+@pytest.mark.parametrize("line_hz", [15_000, 15_700, 16_400])
+@pytest.mark.parametrize(("echo", "echo_s"), [(0.03, 4.6e-6), (0.03, 7e-6), (0.05, 4.6e-6), (0.05, 6e-6)])
+@pytest.mark.slow_except("0.03-4.6e-06-16400-7")
+def test_weak_wide_sync_under_white_with_a_faint_echo(echo, echo_s, line_hz, vsync_lines):
+    weak = {"picture": "white", "sync_v": 0.15, "sync_s": 9e-6, "vsync_lines": vsync_lines}
+    assert_locked(play(source("ghost", 6, echo=echo, echo_s=echo_s, line_hz=line_hz, **weak)), 262, 4)
 
 
 @pytest.mark.parametrize("echo", [-0.3, 0.3])
@@ -101,18 +110,10 @@ def test_direct_is_three_lines_late(seed):
     assert play(drawn.render(4), {"vertical": "direct"}).field_delays(1) == pytest.approx(3, abs=0.005)
 
 
-def logic_run(signal, inverted, settings=None):
+def logic_run(signal, inverted):
     """With no slicer: the pin gets the sync's own edges."""
-    edges = np.flatnonzero(np.diff(signal.volts < -0.143))
-    duration_s = len(signal.volts) / signal.rate_hz
-    with Rig({"source": "external", **(settings or {})}) as rig:
-        chip = rig.pico.chip
-        rig.catch_up()
-        levels = np.arange(len(edges) + 1) % 2 == inverted
-        chip.drive(rig.gpios["sync_in"], chip.time_s + np.append(0, edges / signal.rate_hz), levels)
-        rig.pico.run(duration_s - 0.02)
-        status = rig.status()
-        return Run(signal, rig.capture(duration_s, rate_hz=None).wires, status)
+    edges_s = np.flatnonzero(np.diff(signal.volts < -0.143)) / signal.rate_hz
+    return play_logic(edges_s, signal.lines_s, signal.verticals_s, inverted=inverted)
 
 
 @pytest.mark.parametrize("name", ["ntsc", "megadrive", "xnor", "wide-sync"])
@@ -130,10 +131,8 @@ def test_logic_sync_of_either_polarity(name):
     ("changes", "why", "key", "seen"),
     [
         ({"connected": False}, "no-sync-pulses", "lines", 0),
-        ({"line_hz": 17_500}, "line-rate-outside-15-to-16.5-khz", "seen_hz", 17_500),
-        ({"line_hz": 14_200}, "line-rate-outside-15-to-16.5-khz", "seen_hz", 14_200),
-        ({"field_lines": 170}, "field-outside-200-to-360-lines", "seen_lines", 170),
-        ({"field_lines": 390}, "field-outside-200-to-360-lines", "seen_lines", 390),
+        ({"line_hz": 14_200}, "line-rate-outside-15-to-32-khz", "seen_hz", 14_200),
+        ({"field_lines": 170}, "field-outside-200-to-640-lines", "seen_lines", 170),
         ({"missing_vsync_fields": tuple(range(9))}, "no-vertical-sync", "seen_sync_us", 4.7),
     ],
 )
@@ -141,9 +140,3 @@ def test_outside_the_range_status_says_what_was_seen(changes, why, key, seen):
     status = play(source("megadrive", 5, **changes)).status
     assert (status["locked"], status["why"]) == ("false", why)
     assert float(status[key]) == pytest.approx(seen, rel=0.03)
-
-
-def test_twice_the_line_rate_does_not_pass_for_it():
-    signal = source("megadrive", 8, field_lines=262, picture="black", sync_s=7.6e-6)
-    status = logic_run(dataclasses.replace(signal, rate_hz=2 * signal.rate_hz), False).status
-    assert (status["locked"], float(status["seen_hz"])) == ("false", pytest.approx(31_400, rel=0.01))

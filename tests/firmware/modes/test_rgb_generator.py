@@ -180,7 +180,7 @@ def test_what_needs_a_subcarrier_is_refused_with_the_reason():
             ("output=rgb chroma=six-phase", "subcarrier"),
             ("output=ypbpr pattern=modulated-steps", "subcarrier"),
             ("output=rgb pattern=multiburst-wide", "subcarrier"),
-            ("output=rgb source=external", "composite board"),
+            ("output=ypbpr source=external", "composite board"),
             ("output=ypbpr source=calibration", "outside composite source"),
             ("guns=red pattern=counter", "can only be grey"),
             ("guns=blue-only pattern=modulated-steps", "test signal"),

@@ -3,12 +3,18 @@
 import numpy as np
 import pytest
 
+from helpers import logic
 from helpers.bench import harmonic_left, integrator_triggers_s
 from helpers.fields import assert_even, places
 from helpers.locking import play, source
+from helpers.logic_sync import GATES, logic_sync, play_logic
 from rasterbench.bench.circuits.feed import Input
 from rasterbench.bench.runs.rig import Rig
 from rasterbench.bench.sources import Signal
+from rasterbench.captures.logic import combined
+from rasterbench.captures.wires import Edges
+
+FOLLOWING_LINES = 4
 
 
 def slipped(half_lines, name="ntsc", lines=262.5):
@@ -117,3 +123,46 @@ def test_exposure_counts_the_sources_fields():
         assert rig.query("EXPOSE") == {"fields": "3", "seconds": "0.06"}
         shutter = rig.capture(0.19, rate_hz=None).wires["shutter"]
     assert np.diff(shutter.edges_s) == pytest.approx([0.06], abs=64e-6)
+
+
+@pytest.mark.on_image
+@pytest.mark.parametrize("erase", [1, 2])
+@pytest.mark.slow_except("1")
+def test_auto_follows_each_sync_of_a_computer_that_scrolls(erase):
+    run = play(source("scrolling", 12), {"erase": erase})
+    assert np.ptp(run.field_delays()) < 0.05 + 0.5 * (erase - 1)
+    assert run.status["locked"] == "true"
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow_except("0")
+def test_fields_of_random_lengths_are_followed_until_they_are_steady_again(seed):
+    random = np.random.default_rng(seed)
+    line_s, lines = [(64e-6, 312), (63.7e-6, 258), (31.778e-6, 525)][seed % 3]
+    changing = lines + 1 + random.permutation(7)
+    lengths = [*[lines] * 4, *changing, *lines + random.integers(8, size=4), *[lines] * 9]
+    delays = play_logic(*logic_sync(line_s, lengths, 4e-6, len(lengths), gate=GATES[seed % 4])).field_delays()
+    assert np.ptp(delays[3:13]) < 0.05
+    assert np.abs(delays[-2:]).max() < 0.05
+
+
+@pytest.mark.parametrize("fields", range(5, 10))
+@pytest.mark.slow_except("6")
+def test_status_is_not_locked_while_the_trigger_is_wrong(fields):
+    lengths = [262] * 4 + [266, 259, 264, 261, 265]
+    run = play_logic(*logic_sync(63.7e-6, lengths, 4.7e-6, fields))
+    is_right = min(abs(run.field_delays()[-1] - delay) for delay in (0, FOLLOWING_LINES)) < 0.05
+    assert is_right == (fields not in (6, 7))
+    assert run.status.get("why") == (None if is_right else "field-length-has-changed")
+
+
+def test_after_a_change_of_mode_status_has_the_new_length():
+    """A CGA card, which sends nonsense while its registers are written."""
+    line_s, step_s = 63.84e-6, 0.65 * 63.84e-6
+    verticals = 20 + np.cumsum([0, 262, 262, 262, 262, 265.65, 88.83, 70, 64, 64, 64, 54, 214, 262, 262])
+    numbers = np.arange(2509)
+    lines_s = 5e-6 + numbers * line_s + step_s * (numbers >= 1128) - 0.17 * line_s * (numbers >= 1406)
+    widths_s = np.select([numbers < 1128, numbers < 1406], [5.67e-6, 11.3e-6], 8.4e-6)
+    verticals_s = 5e-6 + verticals * line_s
+    wires = Edges(*logic.pulses(lines_s, widths_s)), Edges(*logic.pulses(verticals_s, 3 * line_s))
+    assert play_logic(combined(*wires).times_s, lines_s, verticals_s).status["lines"] == "262"

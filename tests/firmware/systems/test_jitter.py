@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from helpers import some_on_image
-from helpers.afc import afc, disc, motion_s
+from helpers.afc import afc, disc, motion_s, settings
 from helpers.bench import CLOCK_S, LINE_S, pins
 from helpers.locking import play, source
 from rasterbench import RasterbenchError
@@ -12,15 +12,6 @@ from rasterbench.bench.runs.rig import Rig
 
 LIMIT_S = 0.58e-6
 LOOPS = [afc(60), afc(100), afc(150), afc(60, 0.4, 3000), afc(150, 1.2, 60_000)]
-
-
-def settings(loop, k_error=1):
-    return {
-        "jitter.enabled": True,
-        "jitter.k": loop.k * k_error,
-        "jitter.t": loop.t_s,
-        "jitter.alpha": loop.alpha,
-    }
 
 
 def improvement_db(loop, signal, k_error=1):

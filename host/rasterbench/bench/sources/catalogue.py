@@ -87,6 +87,14 @@ SOURCES: dict[str, Source] = {
         field_lines=318,
         vsync_gap_lines=1,
     ),
+    "scrolling": replace(
+        _COMPUTER,
+        summary="A computer that scrolls by whole lines: fields of 312 to 319 lines",
+        field_lines=(312, 314, 316, 318, 312, 319, 317, 315, 313),
+        sync_s=4e-6,
+        vsync_lines=4,
+        serration="inverted",
+    ),
     "weak": replace(
         _GREY, summary="Weak reception: 100 mV RMS of noise below 4.2 MHz", noise_v=0.1, noise_hz=4.2e6
     ),
