@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from rb.hw.pool import Words
 
-WORDS = const(21)
+WORDS = const(22)
 SLOTS = const(644)  # two fields, or one if it is longer than any standard's
 # A slot is a control block, and elsewhere seven words for pio/sync.pio and one that notes the field's state.
 BLOCK_BYTES = const(16)
@@ -38,6 +38,7 @@ _SYNC_TICKS = const(17)
 _FIRST_BLOCK = const(18)
 _DATA = const(19)
 _PLAIN_PAIR = const(20)
+_UNCLAMPED = const(21)  # half lines before the trigger
 
 # A template is the two words of the offset PWM, then its slots. Each word of a slot is where it ends,
 # in 65536ths of the slot, << 8 | the pins. Bit 7 marks the last word of all. A field has a template for
@@ -63,6 +64,7 @@ _GATE_END = const(842)
 _CLAMP_START = const(1275)
 _CLAMP_END = const(1432)
 _FILLER = const(1320)  # more than the longest wait
+_HEAD_SWITCH_HALF_LINES = const(22)
 _WIDEST_BEFORE_CLAMP = const(1195)  # The clamp waits for a wider sync to end.
 
 
@@ -80,6 +82,11 @@ def start(state: "Words", blocks: int, fifo: int, feed_ctrl: int, jump: tuple[in
 def shape(state: "Words", high_bits: int, sync_ticks: int, plain_pair: int) -> None:
     """`plain_pair` is the address of a slot's words, as in a template."""
     state[_HIGH], state[_SYNC_TICKS], state[_PLAIN_PAIR] = high_bits, sync_ticks, plain_pair
+
+
+def expect_steering(state: "Words", wanted: bool) -> None:
+    """A head switch moves the back porch from under the clamp, and no steered line can put that right."""
+    state[_UNCLAMPED] = _HEAD_SWITCH_HALF_LINES * wanted
 
 
 def use_templates(state: "Words", address: int, fields: int, moved: bool) -> None:
@@ -183,7 +190,9 @@ def write(state: ptr32, line: int, interval: int, to_trigger: int) -> int:
         clamp = gated
         if line & 1:
             picture = state[_HIGH]
-            clamp = picture | _CLAMP
+            clamp = picture
+            if to_trigger > state[_UNCLAMPED]:
+                clamp |= _CLAMP
         early = 128 - state[_SHIFT]
         lead = _GATE_LEAD - 128 + shift
         wait = state[SOURCE_SYNC] - _WIDEST_BEFORE_CLAMP

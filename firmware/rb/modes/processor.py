@@ -137,6 +137,7 @@ class Mode:
             moves = settings["erase"] > 1 or settings["moire.harmonic"] > 0
             trigger = range(-1 - moves, 2 + moves + (7 + 2 * moves) * (settings["vertical"] == "direct"))
             steering.tune(self._steering, settings, line_s, jitter.MOST_SHIFT, trigger)
+        slots.expect_steering(self._slots, settings["jitter.enabled"])
         pll.use_corrector(self._pll, self._jitter.address if settings["jitter.enabled"] else 0)
         if any(key in differ for key in plan.KEYS):
             # Unmoved fields stand in while the templates are written again.
