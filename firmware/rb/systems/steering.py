@@ -36,22 +36,19 @@ WORDS = const(_OF_THE_REST + 3)
 _MOST_BLANK_SHIFT = const(945)  # 6 us
 _MOST_ERROR = const(1100 << 6)  # 7 us. A phase detector sees no more than the flyback.
 _ERROR_SPAN = const(_MOST_ERROR >> 5)
-_FIRST_VISIBLE, _LINES = 18, 60
+_FIRST_VISIBLE, _LINES = 18, 70
 # What a shift costs, against the same error in a visible line. They come from a search over steps and AFCs.
-# A blank line's cost is times the square of the AFC's pull, and less for each earlier line. The blank lines
+# A blank line's cost is times the cube of the AFC's pull, and less for each earlier line. The blank lines
 # count on a dearer cost for the visible ones, whose shifts soon reach their limit.
-_BLANK_COST, _EARLIER_COST, _VISIBLE_COST, _COUNTED_COST = 3.2, 0.607, 0.136, 1.23
+_BLANK_COST, _EARLIER_COST, _VISIBLE_COST, _COUNTED_COST = 35, 0.6, 0.14, 0.86
 _LEAST_PULL = 0.038
 _MOST_GAIN = const(24)  # Any more could overflow.
 
 
 def _gains(pull: float, store: float, leak: float, visible_cost: float) -> list[tuple[float, float]]:
     """For each line from the last back, those with the least sum of squares to come: Riccati's recursion."""
-    # After the last line the AFC is left alone, which costs this much.
-    charges = 0.5 / (store + (store + pull + leak) * leak / pull)
-    both = -leak * charges / pull
-    gains, errors, kept = [], (0.5 + store * both) / pull, 1 - leak
-    blank_cost = _BLANK_COST * max(pull, _LEAST_PULL) ** 2
+    gains, errors, both, charges, kept = [], 0.0, 0.0, 0.0, 1 - leak
+    blank_cost = _BLANK_COST * max(pull, _LEAST_PULL) ** 3
     for line in range(_LINES, _FIRST // 2 - 1, -1):
         # The cost's slopes for a shift. The error moves the model as a shift does, and also stays.
         by_error, by_charge = store * both - pull * errors, store * charges - pull * both

@@ -1,6 +1,7 @@
 """Lock to an outside source: sync separation, and the line PLL of JPH069381."""
 
 import base64
+import itertools
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from rasterbench.bench.circuits.feed import Input
 from rasterbench.bench.runs.rig import Rig
 from rasterbench.bench.sources import Signal
 
+BUS_GLITCH_S = 120e-9  # docs/inside/measurements.md
 CLEAN = {
     "ntsc": (15734.27, 262.5),
     "pal": (15625, 312.5),
@@ -208,12 +210,11 @@ def test_late_lines_are_coasted_and_neither_the_log_nor_the_corrector_starts_aga
 
     # On an image the core's use of the bus delays an odd edge's time by a clock, on other lines in each
     # run. The corrector magnifies that, with or without a late line.
-    repeats = 3 if pytestconfig.getoption("uf2") else 1
-    runs = []
-    for held_s in (0, lines * LINE_S):
-        words, rises_s = zip(*(play_once(held_s) for _ in range(repeats)), strict=True)
-        runs.append((words[0], np.median(rises_s, axis=0)))
-    (steady, steady_s), (held, held_rises_s) = runs
-    assert 1 <= np.sum(held >> 15) - np.sum(steady >> 15) <= np.ceil(lines) or lines < 1
-    assert np.sum(held & 0x7FFF) == pytest.approx(np.sum(steady & 0x7FFF), abs=30)
-    assert held_rises_s == pytest.approx(steady_s, abs=60e-9)
+    is_image = bool(pytestconfig.getoption("uf2"))
+    repeats, bound_s = (3, BUS_GLITCH_S) if is_image else (1, 60e-9)
+    plain, late = ([play_once(held_s) for _ in range(repeats)] for held_s in (0, lines * LINE_S))
+    for (steady, steady_s), (held, held_rises_s) in itertools.product(plain, late):
+        assert 1 <= np.sum(held >> 15) - np.sum(steady >> 15) <= np.ceil(lines) or lines < 1
+        assert np.sum(held & 0x7FFF) == pytest.approx(np.sum(steady & 0x7FFF), abs=30)
+        print(f"Worst difference: {np.abs(held_rises_s - steady_s).max() * 1e9:.0f} ns")
+        assert held_rises_s == pytest.approx(steady_s, abs=bound_s)

@@ -38,6 +38,7 @@ def test_disc_reads_as_10_us_at_30_hz(disc, tmp_path, monkeypatch):
     assert report["rms_ns"] == pytest.approx(10_000 / 8**0.5, rel=0.01)
     assert report["line_hz"] == pytest.approx(15_734.26, abs=0.05)
     assert report["tones"] == [pytest.approx({"frequency_hz": 30, "peak_to_peak_ns": 10_000}, rel=0.01)]
+    assert report["corrected_rms_ns"] < report["on_screen_rms_ns"] / 5
     assert Image.open("jitter.png").format == "PNG"
 
 
@@ -46,6 +47,7 @@ def test_without_the_sim_extra_it_prints_and_does_not_plot(disc, tmp_path, monke
     monkeypatch.setattr(extras, "SIM_MODULES", ("not_installed",))
     result = jitter(disc, "--seconds", "0.1")
     assert "ns RMS" in result.output
+    assert "can lose" in result.output
     assert "No plot" in result.output
     with pytest.raises(RasterbenchError, match="sim extra"):
         jitter(disc, "-o", "a.png")
