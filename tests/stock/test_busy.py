@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from helpers.exact import ask
-from helpers.locking import source
+from helpers.locking import LONGEST_PAIR_CLOCKS, source
+from helpers.logic_sync import logic_sync
 from helpers.outside import stock_image
-from rasterbench.bench.circuits.feed import Feed, Input
+from rasterbench.bench.circuits.feed import Feed, Input, LogicInput
 from rasterbench.bench.exact.pico import LINE_INTERRUPT
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.runs.rig import Rig
+from rasterbench.bench.trace import Wire
 from rasterbench.device import set_request
 
 pytestmark = pytest.mark.sweep
@@ -62,6 +64,20 @@ def test_no_line_is_late_in_60_fields_while_the_log_is_read_and_the_collector_ru
     assert (status["late"], status["stalls"], rig.stalls) == ("0", "0", 0)
     assert lines == sorted(lines)
     assert lines[-1] > 55 * 262
+
+
+@pytest.mark.parametrize("others", [{"vertical": "direct"}, {"output": "rgb", "raster": "vga"}])
+def test_no_pair_of_lines_is_late_at_32_khz_while_settings_change(others):
+    edges_s = logic_sync(1 / 32_000, 524.5, 3.8e-6, 200, gate="equalised", vsync_lines=2)[0]
+    with Rig({"erase": 2} | others, signal=LogicInput(Wire(True, edges_s)), uf2=stock_image()) as rig:
+        rig.pico.chip.record_pins = False
+        rig.pico.run(0.1)
+        for request in ("SET erase=8", "MEM", "SET erase=1 moire.harmonic=4 moire.method=timing", "GET"):
+            rig.query(request)
+        status, clocks = rig.status(), rig.pico.longest_interrupt_clocks
+    print(f"line interrupt: worst {clocks} clocks")
+    assert [status[key] for key in ("locked", "losses", "late", "stalls")] == ["true", "0", "0", "0"]
+    assert clocks <= LONGEST_PAIR_CLOCKS
 
 
 def test_interrupt_takes_under_half_a_line_and_the_fast_pico_charges_a_little_more():

@@ -34,6 +34,10 @@ def await_signal(pico, within_s):
     pico.read()
 
 
+def test_a_plain_pico_is_not_taken_for_one_with_a_radio(pico):
+    assert pico.request("*IDN?").split(",")[1] == "pico"
+
+
 def test_a_request_that_follows_the_bus_reset_too_soon_only_delays_the_port(monkeypatch):
     """Before TinyUSB's pull request 2739, that left it deaf until the next reset."""
     pico = ExactPico(circuitpython_image(), started=False)

@@ -11,6 +11,7 @@ _GPIO_IN = const(0xD0000004)  # 2.3.1.7
 
 # 2.19.2
 PWM = const(4)
+_SIO = const(5)
 PIO0 = const(6)
 _NO_FUNCTION = const(31)
 
@@ -45,7 +46,8 @@ def listen(pin: int) -> None:
 
 
 def is_free(pin: int) -> bool:
-    return mem32[control(pin)] == _NO_FUNCTION
+    """Of any peripheral. CircuitPython leaves an unused pin with SIO."""
+    return mem32[control(pin)] in (_NO_FUNCTION, _SIO)
 
 
 def reads_high(pin: int) -> bool:

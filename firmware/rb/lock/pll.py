@@ -63,7 +63,9 @@ _ROUGH_WINDOW = const(200 << 8)
 _ROUGH_STEADY = const(220)
 _ROUGH_PULL_IN_LINES = const(48)
 _DRIFTING = const(12 << 8)
-_MOST_GROWTH = const(4 << 8)  # of the error, a line. An echo moves a few edges far, and true wobble is smooth.
+_MOST_GROWTH = const(
+    4 << 8
+)  # of the error, a line. An echo moves a few edges far, and true wobble is smooth.
 _HEAD_SWITCH = const(1200 << 8)
 _HEAD_SWITCH_SQUARED = const(1200 * 1200)
 _LEVEL = const(16)

@@ -42,7 +42,9 @@ def _assigned(function: ast.FunctionDef) -> set[str]:
 class _Rename(ast.NodeTransformer):
     """Moves a body into another function: its locals get a prefix, and other known names their values."""
 
-    def __init__(self, function: ast.FunctionDef, known: Mapping[str, object], prefix: str, target: str) -> None:
+    def __init__(
+        self, function: ast.FunctionDef, known: Mapping[str, object], prefix: str, target: str
+    ) -> None:
         self._locals = (_assigned(function) | {each.arg for each in function.args.args}) - {_SHARED}
         self._known, self._prefix, self._target = known, prefix, target
 
@@ -53,7 +55,9 @@ class _Rename(ast.NodeTransformer):
 
     def visit_Return(self, node: ast.Return) -> list[ast.stmt]:
         assert node.value
-        return ast.parse(f"{self._target} = {ast.unparse(self.visit(node.value))}").body if self._target else []
+        return (
+            ast.parse(f"{self._target} = {ast.unparse(self.visit(node.value))}").body if self._target else []
+        )
 
 
 class _Inline(ast.NodeTransformer):

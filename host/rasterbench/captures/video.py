@@ -63,7 +63,9 @@ def has_sync(capture: CaptureFile) -> bool:
     firsts = np.linspace(0, capture.samples - window, windows).astype(np.int64).tolist()
     return any(
         _is_regular(_sync_times_s(volts, rate_hz, stretch_s), window / rate_hz)
-        for rate_hz in (capture.rate_hz / pace for pace in PACES if capture.rate_hz / pace > LOWEST_RATE_HZ - 1)
+        for rate_hz in (
+            capture.rate_hz / pace for pace in PACES if capture.rate_hz / pace > LOWEST_RATE_HZ - 1
+        )
         for volts in (capture.read(first, window) for first in firsts)
         for stretch_s in STRETCHES_S
     )

@@ -32,7 +32,9 @@ class Tape:
     @property
     def gain_db(self):
         """Down to the switch. No sweep can foresee the step, so the few lines below it keep it."""
-        plain, steered = (np.sum(each[:, : self._before_switch] ** 2) for each in (self.plain_s, self.steered_s))
+        plain, steered = (
+            np.sum(each[:, : self._before_switch] ** 2) for each in (self.plain_s, self.steered_s)
+        )
         return 10 * np.log10(plain / steered)
 
     def assert_no_worse(self):
@@ -47,7 +49,9 @@ def cases():
         for step_us in (0.5, 1, 2, 3, 4, 5):
             for lines, name in ((5, "ntsc"), (6, "pal"), (7, "ntsc"), (8, "ntsc"), (8, "pal")):
                 is_usual = step_us in (0.5, 3, 5) and lines < 7
-                marks = [pytest.mark.sweep] * (not is_usual) + [pytest.mark.on_image] * (step_us == 3 and is_usual)
+                marks = [pytest.mark.sweep] * (not is_usual) + [pytest.mark.on_image] * (
+                    step_us == 3 and is_usual
+                )
                 yield pytest.param(loop, step_us, lines, name, marks=marks)
 
 

@@ -16,7 +16,9 @@ def foreseen(loop, signal):
     return correction(analyse(LineTiming(CLOCK_HZ, lengths, [False] * len(lengths))), settings(loop))
 
 
-@pytest.mark.parametrize(("natural_hz", "hz", "shift_s"), [(60, 30, 0.4e-6), (60, 30, 1e-6), (100, 60, 1.5e-6)])
+@pytest.mark.parametrize(
+    ("natural_hz", "hz", "shift_s"), [(60, 30, 0.4e-6), (60, 30, 1e-6), (100, 60, 1.5e-6)]
+)
 @pytest.mark.slow_except("60-30-1e-06")
 def test_the_share_is_what_the_monitor_loses(natural_hz, hz, shift_s):
     loop = afc(natural_hz)
