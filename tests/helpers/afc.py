@@ -30,7 +30,7 @@ def disc(loop, hz, shift_s=0.4e-6, name="ntsc"):
 
 
 def places_s(loop, signal, edges_s, lines):
-    """[field, line]: the picture's place on the sweep, on these lines after each vertical sync from the fifth."""
+    """[field, line]: the picture's place on the sweep, so many lines into each field from the fifth."""
     starts_s = sweep(loop, edges_s[edges_s > signal.verticals_s[1]], signal.lines_s[-1]).starts_s
     first = np.searchsorted(signal.lines_s, signal.verticals_s[4:-1])
     lines_s = signal.lines_s[first[:, None] + lines]

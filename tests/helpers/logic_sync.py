@@ -10,7 +10,7 @@ GATES = "and", "xnor", "serrated", "equalised"
 
 
 def logic_sync(line_s, lines, sync_s, fields=8, *, gate="and", vsync_lines=3, missing=(), start_s=5e-6):
-    """The falls and rises in turn, and the true starts of lines and fields. `lines` may be one for each field."""
+    """The edges, and the true starts of lines and fields. `lines` may be one for each field."""
     lengths = np.resize(lines, fields)
     verticals = np.round(2 * (20 + np.cumsum([0, *lengths]))).astype(int)
     halves = np.arange(verticals[-1] - 8)

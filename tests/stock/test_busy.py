@@ -9,11 +9,10 @@ from helpers.exact import ask
 from helpers.locking import LONGEST_PAIR_CLOCKS, source
 from helpers.logic_sync import logic_sync
 from helpers.outside import stock_image
-from rasterbench.bench.circuits.feed import Feed, Input, LogicInput
+from rasterbench.bench.circuits.feed import Feed, Input
 from rasterbench.bench.exact.pico import LINE_INTERRUPT
 from rasterbench.bench.pico import VirtualPico
 from rasterbench.bench.runs.rig import Rig
-from rasterbench.bench.trace import Wire
 from rasterbench.device import set_request
 
 pytestmark = pytest.mark.sweep
@@ -69,8 +68,11 @@ def test_no_line_is_late_in_60_fields_while_the_log_is_read_and_the_collector_ru
 @pytest.mark.parametrize("others", [{"vertical": "direct"}, {"output": "rgb", "raster": "vga"}])
 def test_no_pair_of_lines_is_late_at_32_khz_while_settings_change(others):
     edges_s = logic_sync(1 / 32_000, 524.5, 3.8e-6, 200, gate="equalised", vsync_lines=2)[0]
-    with Rig({"erase": 2} | others, signal=LogicInput(Wire(True, edges_s)), uf2=stock_image()) as rig:
-        rig.pico.chip.record_pins = False
+    with Rig({"source": "external", "erase": 2} | others, uf2=stock_image()) as rig:
+        chip = rig.pico.chip
+        chip.record_pins = False
+        # All at once, as a change of erase outlasts what a feed plays ahead.
+        chip.drive(rig.gpios["sync_in"], chip.time_s + edges_s, np.arange(len(edges_s)) % 2)
         rig.pico.run(0.1)
         for request in ("SET erase=8", "MEM", "SET erase=1 moire.harmonic=4 moire.method=timing", "GET"):
             rig.query(request)

@@ -62,6 +62,11 @@ def test_every_mode_gives_its_memory_back(pico):
     assert visit("pattern=bounce", "source=external", "source=calibration") > before - 2000
 
 
+def test_no_comparison_in_machine_code_passes_for_a_pointer():
+    word = (0x2001_E000).to_bytes(4, "little")
+    assert [path for path, code in compiled_files().items() if word in code] == ["rb/lock/line.bin"]
+
+
 def test_the_names_fit_in_the_interpreters_first_five_tables(pico):
     """They hold 620. The sixth would take 4 kB more of every image's heap."""
     for line in ("SET erase=16 output=rgb raster=cga", "SET pattern=quickbrownfxjmpsvlazydg", "0123456789"):

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 # Each mode's module, after the largest that it imports.
 _MODULES = {
     "internal": "hw.script picture.canvas outputs.segments outputs.output modes.generator",
-    "external": "lock.slots systems.countdown systems.steering timing.sync timing.separate_sync lock.templates "
-    "hw.capture lock.line modes.processor",
+    "external": "lock.slots systems.countdown systems.steering timing.sync timing.separate_sync "
+    "lock.templates hw.capture lock.line modes.processor",
     "calibration": "hw.script hw.outputs modes.calibration",
 }
 # These belong to the board and the monitor, and not to the picture.

@@ -28,7 +28,13 @@ INTERPRETERS = ("micropython", "circuitpython")
 
 _PIO_MEMORY_WORDS = 32
 _LEVELS_A_CODE = 1 << 18  # FRACTION_BITS, in rb/outputs/modulator.py
-_FOR_OUTSIDE_LOCK = ("rb/lock/", "rb/hw/capture.", "rb/modes/processor.", "rb/systems/countdown.")
+_FOR_OUTSIDE_LOCK = (
+    "rb/lock/",
+    "rb/hw/capture.",
+    "rb/modes/processor.",
+    "rb/systems/countdown.",
+    "rb/systems/steering.",
+)
 _BESIDE_CODE = ("boot.py", "settings.toml")
 _SPARE_FILE = b"\xff" * 3 * 4096  # See rb/hw/circuitpython/journal.py.
 
@@ -183,7 +189,7 @@ def compiled_files(interpreter: str = "micropython", model: str = "pico") -> dic
             # Without native code, CircuitPython 9 and 10 read the same format under their own letter.
             compiled = b"C" + compiled[1:]
         path = path.removesuffix(".py") + ".mpy"
-        files[path] = mpy.self_contained(compiled)
+        files[path] = mpy.self_contained(mpy.without_false_pointers(compiled))
         names |= dict.fromkeys([path.encode(), *mpy.names_in(compiled)])
     files["rb/names.mpy"] = mpy.with_names(files["rb/names.mpy"], names)
     return files | ({"rb/spare.bin": _SPARE_FILE} if interpreter == "circuitpython" else {})

@@ -4,12 +4,17 @@ The format is that of MicroPython's py/persistentcode.c.
 """
 
 import io
+import re
 from collections.abc import Iterable
 
 from rasterbench.errors import RasterbenchError
 
 _HEADER_BYTES, _FUNCTION_TABLE, _VIPER = 4, 0, 2
 _WORDS_A_BLOCK = 4
+# How viper turns a comparison into 0 or 1 on ARMv6-M: b<cond> one; movs r0, #0; b end; one: movs r0, #1
+_COMPARISON = re.compile(rb"\x01([\xd0-\xdd])\x00\x20\x00\xe0\x01\x20")
+# With the opposite condition: movs r0, #1; b end; subs r0, r0, r0
+_REVERSED = b"\x01\x20\x00\xe0\x00\x1a"
 
 
 def _read_number(file: io.BytesIO) -> int:
@@ -56,6 +61,14 @@ def self_contained(compiled: bytes) -> bytes:
     names, objects, _ = _head(compiled)
     table_words = (len(names) + 1) // 2
     return compiled if objects or table_words % _WORDS_A_BLOCK else with_names(compiled, [b"rb"] * 2)
+
+
+def without_false_pointers(compiled: bytes) -> bytes:
+    """The same module, whose comparisons do not end in the word 0x2001E000.
+
+    The collector takes that for a pointer. It would keep whatever lies there for ever, perhaps a whole mode.
+    """
+    return _COMPARISON.sub(lambda found: bytes([1, found[1][0] ^ 1]) + _REVERSED, compiled)
 
 
 def machine_code(compiled: bytes) -> bytes:
