@@ -124,3 +124,16 @@ def test_a_logic_analysers_file_of_480p_is_played(tmp_path, is_separate):
     assert has_sync(open_capture(path))
     status = simulate({"output": "rgb"}, input=path).status
     assert (status["locked"], status["lines"], status["line_hz"][:5]) == ("true", "525", "31468")
+
+
+@pytest.mark.parametrize("is_faster", [False, True])
+@pytest.mark.slow_except("False")
+def test_one_source_follows_another_at_half_or_twice_its_rate(is_faster):
+    first, second = [RATES["480p"], (63.556e-6, 262.5, 4.7e-6)][:: -1 if is_faster else 1]
+    before_s = logic_sync(*first, 4)[0]
+    edges_s, *truth = logic_sync(*second, 7, start_s=before_s[-1] + 1e-3)
+    run = play_logic(np.append(before_s, edges_s), *truth)
+    assert (run.status["locked"], float(run.status["lines"])) == ("true", second[1])
+    assert np.ptp(run.line_delays_s()) < 60e-9
+    assert np.abs(run.field_delays()).max() < 0.05
+    assert np.diff(run.wires["hdrive"].rises_s).max() < 1 / 14_500

@@ -14,7 +14,7 @@ LOOPS = EXAMPLE_AFCS | {f"{hz}hz": afc(hz) for hz in (90, 120, 150)}
 # After vertical sync starts: the first visible line, and the field's last whole one.
 LINES = {"ntsc": (18, 262), "pal": (22, 312)}
 # The AFC's phase detector sees 8 us at most, so a slow one cannot be moved far enough in time.
-MISSES_AT_5_US = {"90hz": (8.2, 10), "slow": (5.5, 6)}
+MISSES_AT_5_US = {"90hz": (8.2, 10), "slow": (5.6, 6)}
 
 
 class Tape:
