@@ -62,7 +62,7 @@ def test_sideways_motion_falls_by_12_db_or_by_6_on_the_slow_afc(loop, step_us, l
     print(f"{loop}, {step_us} us, {lines} lines, {name}: {tape.gain_db:.1f} dB")
     tape.assert_no_worse()
     assert np.abs(tape.run.field_delays()).max() < 0.05
-    if step_us == 5 and loop in MISSES_AT_5_US:
+    if step_us == 5 and (loop == "90hz" or (loop, lines) in (("slow", 5), ("slow", 7))):
         known_miss("the gain in dB", tape.gain_db, aim=aim, between=MISSES_AT_5_US[loop])
     assert tape.gain_db > aim
 
