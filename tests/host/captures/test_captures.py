@@ -291,6 +291,10 @@ def test_line_sync_of_any_width_is_found(path, width_us):
     assert has_sync(opened(path, volts))
 
 
+def test_vgas_line_sync_is_found(path):
+    assert has_sync(opened(path, np.arange(50_000) / RATE_HZ * 31_469 % 1 > 0.12))
+
+
 def test_sync_that_starts_late_is_found(path, video):
     assert has_sync(opened(path, np.concatenate([np.zeros(2_000_000), video])))
 
@@ -303,7 +307,7 @@ def test_other_signals_have_no_sync(path, video):
         "hum": np.sin(2 * np.pi * 50 * times_s),
         "sine at the line rate": np.sin(2 * np.pi * 15_734 * times_s),
         "square at the line rate": times_s * 15_734 % 1 < 0.5,
-        "VGA's line sync": times_s * 31_469 % 1 > 0.12,
+        "XGA's line sync": times_s * 48_363 % 1 > 0.1,
         "bars without sync": replace(SOURCES["ntsc"], sync_v=0, noise_v=0.005).render(1).volts,
         "upside down": -video,
     }

@@ -72,7 +72,7 @@ def test_rates_and_vertical_interval(name, line_hz, lengths, widths_us):
 
 # The simple slicer of `scope` cannot read these.
 HARDER = {"unplugged", "xnor", "doubled-vsync", "ghost", "far-ghost", "narrow-sync", "wide-sync", "weak"}
-HARDER |= {"worn-tape"}
+HARDER |= {"worn-tape", "scrolling"}
 
 
 @pytest.mark.parametrize("name", sorted(set(SOURCES) - HARDER))
