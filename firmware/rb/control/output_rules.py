@@ -26,7 +26,7 @@ def _check_outside_source(settings: "Settings") -> None:
             "source=external cannot go with output=ypbpr, as the outside picture passes through the "
             "composite board: set source=internal, or output=rgb for sync alone"
         )
-    if settings["raster"] != "standard":
+    if settings["raster"] != "standard" or settings["rate_offset"]:
         raster = lazy.load("rb.timing.plan").raster_of(settings)
         khz = raster.tick_hz / raster.line_ticks / 1000
         if not 14.9 < khz < 32.3:

@@ -84,8 +84,8 @@ class _Pairs:
         return words
 
 
-def build(memory: "Buffer", raster: Raster, settings: "Settings", plain: bool = False) -> tuple[int, bool]:
-    """Returns how many fields there are, and whether their triggers move."""
+def build(memory: "Buffer", raster: Raster, settings: "Settings", plain: bool = False) -> int:
+    """Returns how many fields there are."""
     fields, pairs = 2 if plain else plan.loop_fields(settings), _Pairs(raster.high_bits, settings)
     places: list[list[tuple[float | None, float]]] = []
     for number in range(fields):
@@ -103,4 +103,4 @@ def build(memory: "Buffer", raster: Raster, settings: "Settings", plain: bool = 
         memory.put(4 * number, [memory.address + _ADDRESS_BYTES + places.index(place) * FIELD_BYTES])
     if plain:
         memory.put(PLAIN_PAIR, pairs.plain[:-1] + [pairs.plain[-1] | LAST_WORD])
-    return fields, settings["erase"] > 1 or settings["moire.harmonic"] > 0
+    return fields

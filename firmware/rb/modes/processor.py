@@ -40,7 +40,8 @@ class Mode:
         self._raster = standards.raster_of(settings["standard"], None if self._is_composite else False)
         self.clock: Clock = standards.LOCK_CLOCK
         # With no source it runs at the generator's rate.
-        own = self._raster if settings["raster"] == "standard" else plan.raster_of(settings)
+        is_standard = settings["raster"] == "standard" and not settings["rate_offset"]
+        own = self._raster if is_standard else plan.raster_of(settings)
         self._own_length: int = round(own.line_ticks / own.tick_hz * self.clock.system_hz)
         self._own_half_lines, self._negative = own.field_half_lines(is_interlaced(settings)), own.negative
         # The times of the input's edges, and a word that DMA may spoil.
@@ -132,9 +133,9 @@ class Mode:
             separator.hurry(self._separator, settings["vertical"] == "direct")
         self._settings, line_s = settings, self._raster.line_ticks / self._raster.tick_hz
         jitter.tune(self._jitter, settings, line_s)
+        moves = settings["erase"] > 1 or settings["moire.harmonic"] > 0
         if settings["jitter.enabled"]:
             # A moved trigger may be half a line either way, and `direct` has it three or four lines late.
-            moves = settings["erase"] > 1 or settings["moire.harmonic"] > 0
             trigger = range(-1 - moves, 2 + moves + (7 + 2 * moves) * (settings["vertical"] == "direct"))
             steering.tune(self._steering, settings, line_s, jitter.MOST_SHIFT, trigger)
         slots.expect_steering(self._slots, settings["jitter.enabled"])
@@ -143,9 +144,10 @@ class Mode:
             # Unmoved fields stand in while the templates are written again.
             slots.use_templates(self._slots, self._plain.address, 2, False)
             sleep_ms(1)
-            fields, moved = templates.build(self._templates, self._raster, settings)
-            countdown.leave_room(self._countdown, moved)
-            slots.use_templates(self._slots, self._templates.address, fields, moved)
+            fields = moves and templates.build(self._templates, self._raster, settings)
+            countdown.leave_room(self._countdown, moves)
+            if moves:
+                slots.use_templates(self._slots, self._templates.address, fields, True)
 
     def _recent(self) -> tuple[int, int, int]:
         """The first of the source's last slots in the log, their number, and their clocks."""

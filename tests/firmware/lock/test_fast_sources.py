@@ -137,3 +137,11 @@ def test_one_source_follows_another_at_half_or_twice_its_rate(is_faster):
     assert np.ptp(run.line_delays_s()) < 60e-9
     assert np.abs(run.field_delays()).max() < 0.05
     assert np.diff(run.wires["hdrive"].rises_s).max() < 1 / 14_500
+
+
+def test_with_no_source_rgb_keeps_the_rate_offset():
+    with Rig({"output": "rgb", "rate_offset": 4, "source": "external"}) as rig:
+        rises_s = rig.capture(0.02).wires["hdrive"].rises_s
+        with pytest.raises(RasterbenchError, match="15 to 32 kHz"):
+            rig.query("SET rate_offset=-10")
+    assert np.diff(rises_s) == pytest.approx(63.5556e-6 / 1.04, rel=200e-6)

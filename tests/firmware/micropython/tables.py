@@ -74,4 +74,4 @@ for name in ("standard " + lazy.load("rb.presets").NAMES).split():
     raster = plan.raster_of(chosen)
     show(name, raster.clock.pll, raster.line_ticks, raster.sync_ticks, raster.width, raster.front_porch_ticks)
     for field in plan.fields(raster, chosen, 3) if name != "standard" else ():
-        show(lazy.load("rb.timing.separate_sync").vertical_sync(raster, field, 100))
+        show(lazy.load("rb.timing.separate_sync").vertical_sync(raster, field, field.interval_lines, 100))

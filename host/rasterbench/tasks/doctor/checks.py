@@ -108,6 +108,9 @@ def _standards(device: Device) -> Iterator[Finding]:
 
 def _line_interrupt(device: Device) -> Iterator[Finding]:
     """With no input the output runs free, and the interrupt still plans every line."""
+    if device.get().get("output", "composite") != "composite":
+        yield Finding("late lines", "skip", "source=external could change the line rate")
+        return
     _show(device, _standard_names()[0])
     try:
         device.set(source="external")
