@@ -13,6 +13,8 @@ from micropython import const
 from rb import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from viper import ptr32
 
     from rb.values import Settings, Words
@@ -45,9 +47,9 @@ _LEAST_PULL = 0.038
 _MOST_GAIN = const(24)  # Any more could overflow.
 
 
-def _gains(pull: float, store: float, leak: float, visible_cost: float) -> list[tuple[float, float]]:
-    """For each line from the last back, those with the least sum of squares to come: Riccati's recursion."""
-    gains, errors, both, charges, kept = [], 0.0, 0.0, 0.0, 1 - leak
+def _gains(pull: float, store: float, leak: float, visible_cost: float) -> "Iterator[tuple[int, int, int]]":
+    """Each line from the last back, and the gains with the least sum of squares to come, after Riccati."""
+    errors, both, charges, kept = 0.0, 0.0, 0.0, 1 - leak
     blank_cost = _BLANK_COST * max(pull, _LEAST_PULL) ** 3
     for line in range(_LINES, _FIRST // 2 - 1, -1):
         # The cost's slopes for a shift. The error moves the model as a shift does, and also stays.
@@ -57,13 +59,12 @@ def _gains(pull: float, store: float, leak: float, visible_cost: float) -> list[
         early = _LAST_BLANK // 2 - line
         cost = by_shift + (visible_cost if early < 0 else blank_cost * _EARLIER_COST**early)
         divisor = -max(cost, (abs(first) + abs(second)) / _MOST_GAIN)
-        gains.append((first / divisor, second / divisor))
+        yield line, round(64 * first / divisor), round(64 * second / divisor)
         errors, both, charges = (
             errors + by_error + first - first * first / cost + (line >= _FIRST_VISIBLE),
             kept * both - pull * errors + second - first * second / cost,
             pull * pull * errors + kept * (kept * charges - 2 * pull * both) - second * second / cost,
         )
-    return gains
 
 
 def tune(state: "Words", settings: "Settings", line_s: float, limit: int, trigger: range) -> None:
@@ -75,15 +76,18 @@ def tune(state: "Words", settings: "Settings", line_s: float, limit: int, trigge
     model = pull, min(stored / pull, 1), leak
     for index, share in enumerate(model):
         state[_PULL + index] = round(4096 * share)
-    blank = _gains(pull, model[1], leak, _COUNTED_COST)
-    visible = _gains(pull, model[1], leak, _VISIBLE_COST)[_LINES - _FIRST_VISIBLE]
-    for half in range(_FIRST, _LAST_BLANK + 2):
-        gains, most = (
-            (blank[_LINES - half // 2], _MOST_BLANK_SHIFT) if half <= _LAST_BLANK else (visible, limit)
-        )
-        gains = (0, 0) if half in trigger else gains
-        for index, word in enumerate((round(64 * gains[0]), round(64 * gains[1]), most)):
-            state[_AT_TRIGGER + 3 * half + index] = word
+    # Nothing is listed, since the heap is at its fullest while the mode starts.
+    for line, first, second in _gains(pull, model[1], leak, _COUNTED_COST):
+        for half in range(max(2 * line, _FIRST), min(2 * line + 1, _LAST_BLANK) + 1):
+            moves = half not in trigger
+            _plan(state, _AT_TRIGGER + 3 * half, first * moves, second * moves, _MOST_BLANK_SHIFT)
+    for line, first, second in _gains(pull, model[1], leak, _VISIBLE_COST):
+        if line == _FIRST_VISIBLE:
+            return _plan(state, _OF_THE_REST, first, second, limit)
+
+
+def _plan(state: "Words", place: int, first: int, second: int, most: int) -> None:
+    state[place], state[place + 1], state[place + 2] = first, second, most
 
 
 @micropython.viper
