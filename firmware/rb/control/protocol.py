@@ -80,8 +80,11 @@ class Protocol:
             is_upload = is_upload and bytes(self._line[: self._length]).lower() == _UPLOAD
             if is_upload or self._length == len(self._line) < _MAX_LINE_BYTES:
                 self._fault = "there was no room for the line"  # Unless there is.
-                self._line = bytearray(_MAX_LINE_BYTES)
-                self._line[:_SHORT_LINE_BYTES], self._fault, self._is_upload = self._short, "", is_upload
+                if not is_upload:
+                    lazy.start("")  # The menu's last job may still fill the heap.
+                line = bytearray(_MAX_LINE_BYTES if is_upload else 4 * self._length)
+                line[: len(self._line)] = self._line
+                self._line, self._fault, self._is_upload = line, "", is_upload
 
     def answer(self) -> None:
         """Carries out the line that has come, if one has. `send_reply` follows, once it is in effect."""

@@ -36,31 +36,36 @@ class Dither:
         # A fractional divider spreads each edge over one clock, which costs PAL 0.16 % of its chroma.
         spread = math.pi * modulator.standard.subcarrier_hz / clock.system_hz
         self._boost = spread / math.sin(spread) if clock.divider % 256 else 1
-        levels = self._levels = [0]
+        # For each half of a code. A list of all 256 would need a kilobyte in one piece.
+        self._halves = [0], [0]
         # Without a trim the modulator takes the DAC for a straight line, which is too rough here.
         for bit in range(8):
             weight = modulator.level_of(1 << bit) if is_trimmed else BIT_LEVELS[bit]
-            for code in range(1 << bit):
-                levels.append(levels[code] + weight)
+            levels = self._halves[bit // 4]
+            levels += [level + weight for level in levels]
+
+    def _level(self, code: int) -> int:
+        return self._halves[0][code & 15] + self._halves[1][code >> 4]
 
     def _between(self, level: int, turns: int) -> tuple[int, int, int]:
         """Every code within reach is tried, since a hand-built DAC may step back."""
-        levels, low, high = self._levels, 0, 255
-        near = level // (levels[255] // 255)
+        (fine, coarse), low, high, below, above = self._halves, 0, 255, 0, self._level(255)
+        near = level // (above // 255)
         for code in range(max(near - _REACH, 0), min(near + _REACH, 256)):
-            if levels[low] < levels[code] <= level:
-                low = code
-            elif level < levels[code] < levels[high]:
-                high = code
-        gap = levels[high] - levels[low]
+            each = fine[code & 15] + coarse[code >> 4]
+            if below < each <= level:
+                low, below = code, each
+            elif level < each < above:
+                high, above = code, each
+        gap = above - below
         if gap <= 0:
             return low, low, 0
-        return low, high, (max(level - levels[low], 0) * turns + gap // 2) // gap
+        return low, high, (max(level - below, 0) * turns + gap // 2) // gap
 
     def mix(self, colour: "Colour | None", palette: int, turns: int) -> "Mix":
         """No colour means the burst."""
         modulator = self._modulator
-        level = self._levels[modulator.blank_code]
+        level = self._level(modulator.blank_code)
         if colour:
             level += modulator.level(colour[0]) - modulator.level_of(modulator.blank_code)
         swings = [round(swing * self._boost) for swing in modulator.swings(colour, palette)]
