@@ -7,7 +7,6 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .video import LINE_RANGE_S, PACES
 from .wires import Edges, Times
 
 SYNC_V = -0.286
@@ -15,12 +14,15 @@ RATE_HZ = 20e6
 # A whole number of samples, two or more: the half-way level and the area then both give the edge's time.
 RAMP_SAMPLES = 4
 
-LINE_SYNC_RANGE_S = (1e-6, 10e-6)
+# 14 to 38 kHz, and 10 % beyond.
+ANY_LINE_RANGE_S = (23.5e-6, 80e-6)
+LINE_SYNC_RANGE_S = (0.1e-6, 30e-6)
 BROAD_S = 20e-6
 BROAD_SHARE = 0.33  # of a line, where that is less
-VERTICAL_SYNC_RANGE_S = (25e-6, 2e-3)
+VERTICAL_SYNC_RANGE_S = (12e-6, 8e-3)
 FIELD_RANGE_S = (6e-3, 44e-3)
-GLITCH_S = 0.5e-6
+GLITCH_S, GLITCH_SHARE = 0.5e-6, 0.28  # Of line sync, where that is less.
+SHORTEST_CYCLE_S = 10e-6
 FEWEST_FOR_MEDIAN = 5
 
 ANALYSER_RATES_MHZ = (
@@ -59,14 +61,14 @@ class Kind(Enum):
 
 
 def is_active_high(wire: Edges, duration_s: float) -> bool:
-    """Sync is the shorter state: by the median, so that a long silence at either level does not count."""
+    """Sync is the shorter state: in most cycles, so that a long silence at either level does not count."""
     spans_s = np.diff(np.concatenate([[0], wire.times_s, [duration_s]]))
-    states = spans_s[int(not wire.starts_high) :: 2], spans_s[int(wire.starts_high) :: 2]
-    highs_s, lows_s = (state_s[state_s > GLITCH_S] for state_s in states)
+    highs_s, lows_s = spans_s[int(not wire.starts_high) :: 2], spans_s[int(wire.starts_high) :: 2]
     if not (len(highs_s) and len(lows_s)):
         return False
-    typical = np.median if min(len(highs_s), len(lows_s)) >= FEWEST_FOR_MEDIAN else np.max
-    return bool(typical(highs_s) < typical(lows_s))
+    count = min(len(highs_s), len(lows_s))
+    votes = (highs_s[:count] < lows_s[:count])[highs_s[:count] + lows_s[:count] > SHORTEST_CYCLE_S]
+    return bool(votes.mean() > 0.5 if len(votes) >= FEWEST_FOR_MEDIAN else highs_s.max() < lows_s.max())
 
 
 def active_low(wire: Edges, duration_s: float) -> Edges:
@@ -81,10 +83,10 @@ def kind_of(sync: Edges) -> Kind | None:
     widths_s, gaps_s = ends_s - starts_s, np.diff(starts_s)
     if _mostly(widths_s, VERTICAL_SYNC_RANGE_S) and (not len(gaps_s) or _mostly(gaps_s, FIELD_RANGE_S)):
         return Kind.VERTICAL
-    lines_s = LINE_RANGE_S[0] / PACES[-1], LINE_RANGE_S[1]
-    if len(gaps_s) < 2 or not (_mostly(widths_s, LINE_SYNC_RANGE_S) and _mostly(gaps_s, lines_s)):
+    if len(gaps_s) < 2 or not (_mostly(widths_s, LINE_SYNC_RANGE_S) and _mostly(gaps_s, ANY_LINE_RANGE_S)):
         return None
-    is_broad = (widths_s > _broad_s(starts_s)) & (widths_s < VERTICAL_SYNC_RANGE_S[1])
+    broad_s = max(_broad_s(starts_s), 1.25 * float(np.median(widths_s)))
+    is_broad = (widths_s > broad_s) & (widths_s < VERTICAL_SYNC_RANGE_S[1])
     return Kind.COMPOSITE if is_broad.any() else Kind.LINE
 
 
@@ -93,9 +95,23 @@ def _broad_s(starts_s: Times) -> float:
 
 
 def _pulses(sync: Edges) -> tuple[Times, Times]:
+    return without_glitches(sync).lows()
+
+
+def without_glitches(sync: Edges, longest_s: float = GLITCH_S) -> Edges:
+    """Of an active-low wire. Short gaps are closed, and then short pulses left out."""
     starts_s, ends_s = sync.lows()
-    is_real = ends_s - starts_s > GLITCH_S
-    return starts_s[is_real], ends_s[is_real]
+    if not len(starts_s):
+        return sync
+    # Weighted by width up to that of line sync, so that even many glitches count for little.
+    widths_s = np.sort(ends_s - starts_s)
+    weights = np.cumsum(np.minimum(widths_s, 2 * longest_s))
+    longest_s = min(longest_s, GLITCH_SHARE * widths_s[np.searchsorted(weights, weights[-1] / 2)])
+    times_s = sync.times_s
+    for first in (int(sync.starts_high), int(not sync.starts_high)):
+        short = first + 2 * np.flatnonzero(np.diff(times_s)[first::2] < longest_s)
+        times_s = np.delete(times_s, np.concatenate([short, short + 1]))
+    return Edges(sync.starts_high, times_s)
 
 
 def _mostly(values: Times, limits: tuple[float, float]) -> bool:
@@ -137,6 +153,10 @@ class LogicRecording:
     """How the file had it. Never true of sync that was made from two wires."""
     duration_s: float
     names: tuple[str]
+    drives: tuple[Edges, ...] = ()
+    """Line and vertical sync as they were recorded, where the file has them."""
+    is_separate: bool = False
+    """`sync` was made from them."""
 
     rate_hz: ClassVar[float] = RATE_HZ
     channels: ClassVar[int] = 1

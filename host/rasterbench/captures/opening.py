@@ -11,7 +11,7 @@ import numpy as np
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
 
-from . import arrays, hantek, saleae, sigrok, text, vcd, wav
+from . import arrays, flac, hantek, raw, saleae, sigrok, text, vcd, wav
 from .capture import (
     CHUNK_SAMPLES,
     GIVE_RATE,
@@ -23,7 +23,8 @@ from .capture import (
     matching,
     reading,
 )
-from .video import check_video, has_sync
+from .channel_choice import as_wires, channels_with_sync, evident_channels
+from .video import check_video
 from .wire_choice import WireChooser
 from .wires import LogicFile
 
@@ -41,7 +42,9 @@ class Format(Protocol):
     def load(self, path: Path, hints: Hints) -> Recording | LogicFile: ...
 
 
-FORMATS: tuple[Format, ...] = (wav, arrays, sigrok, vcd, hantek, saleae, text)
+FORMATS: tuple[Format, ...] = (wav, flac, arrays, sigrok, vcd, hantek, saleae, text)
+# Samples with no header could pass for text, but not for these.
+WITH_SIGNATURES = (wav, flac, arrays, sigrok)
 
 
 def open_capture(
@@ -57,7 +60,7 @@ def open_capture(
     `rate_hz` overrides the file's. `channel` is a name or counts from 1; by default it is the only one
     with sync. `time_unit` is that of a column of times. `volts_per_unit` multiplies the samples, after any
     unit that the file names; the unit of a WAV file's integers is their full scale.
-    In a logic capture, `channel` may be a pair for line and vertical sync, such as "H,V".
+    `channel` may also be a pair for line and vertical sync, such as "H,V".
     """
     path = Path(path)
     if volts_per_unit is not None and not 0 < abs(volts_per_unit) < math.inf:
@@ -100,13 +103,13 @@ def _open_logic(
     if file.analog:
         return _open_analog(path, file.analog, rate_hz, None, volts_per_unit)
     raise RasterbenchError(
-        f"{path} has no wire with sync every 54 to 74 µs. Check --time-unit. {wires.advice}"
+        f"{path} has no wire with line sync of 14 to 38 kHz. Check --time-unit. {wires.advice}"
     )
 
 
 def _carries_video(path: Path, recording: Recording, rate_hz: float | None) -> bool:
     rate_hz = rate_hz or recording.rate_hz
-    return not rate_hz or bool(_channels_with_sync(CaptureFile(path, recording, rate_hz, 1, 1.0, False)))
+    return not rate_hz or bool(channels_with_sync(CaptureFile(path, recording, rate_hz, 1, 1.0, False)))
 
 
 def _open_analog(
@@ -125,10 +128,14 @@ def _open_analog(
 
     calibrated = recording.in_volts or volts_per_unit is not None
     capture = CaptureFile(path, recording, float(rate_hz), 1, volts_per_unit or 1.0, calibrated)
-    capture = replace(capture, channel=_choose_channel(capture, channel))
-    if calibrated:  # Unscaled integers are always finite.
-        _check_finite(capture)
-    return capture
+    numbers = _choose_channels(capture, channel)
+    # Unscaled integers are always finite, but compressed ones may be damaged.
+    if calibrated or not isinstance(recording, wav.WavRecording):
+        for number in numbers:
+            _check_finite(replace(capture, channel=number))
+    if len(numbers) > 1:
+        return WireChooser(path, as_wires(capture)).joined([number - 1 for number in numbers])
+    return replace(capture, channel=numbers[0])
 
 
 def _load(path: Path, hints: Hints) -> Recording | LogicFile:
@@ -146,45 +153,49 @@ def _load(path: Path, hints: Hints) -> Recording | LogicFile:
         )
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
+    if path.suffix.lower() in raw.TYPES and not any(each.recognises(head) for each in WITH_SIGNATURES):
+        return raw.load(path, hints)
     for candidate in FORMATS:
         if candidate.recognises(head):
             return candidate.load(path, hints)
     names = ", ".join(candidate.NAME for candidate in FORMATS[:-1]) + f" or {FORMATS[-1].NAME}"
-    raise RasterbenchError(f"{path} is not a {names} file: it starts with {repr(head[:12])[1:]}.")
+    raise RasterbenchError(
+        f"{path} is not a {names} file: it starts with {repr(head[:12])[1:]}. "
+        f"Samples with no header need --rate, and one of the suffixes {', '.join(raw.TYPES)}."
+    )
 
 
-def _choose_channel(capture: CaptureFile, wanted: int | str | None) -> int:
+def _choose_channels(capture: CaptureFile, wanted: int | str | None) -> list[int]:
+    """One, or two for separate sync."""
     count, names = capture.recording.channels, capture.recording.names
     choices = "1" if count == 1 else f"1 to {count}"
     if any(names):
         choices += f" ({', '.join(f'{number} is {name!r}' for number, name in enumerate(names, 1))})"
     if wanted is not None:
-        matches = _matching(capture.recording, wanted)
-        if len(matches) != 1:
-            problem = "more than one" if matches else "no"
+        numbers = []
+        for part in [wanted] if _matching(capture.recording, wanted) else str(wanted).split(","):
+            matches = _matching(capture.recording, str(part).strip())
+            if len(matches) != 1:
+                problem = "more than one" if matches else "no"
+                raise RasterbenchError(
+                    f"{capture.path} has {problem} channel {part}. Give --channel {choices}."
+                )
+            numbers += matches
+        if len(numbers) > 2 or len(set(numbers)) < len(numbers):
             raise RasterbenchError(
-                f"{capture.path} has {problem} channel {wanted}. Give --channel {choices}."
+                f"--channel {wanted} is not one channel, or two for line and vertical sync."
             )
-        return matches[0]
+        return numbers
     if count == 1:
-        return 1
+        return [1]
     check_video(capture)  # No choice of channel would help stereo audio.
-    with_sync = _channels_with_sync(capture)
-    if len(with_sync) == 1:
-        return with_sync[0]
+    with_sync = channels_with_sync(capture)
+    if evident := evident_channels(capture, with_sync):
+        return evident
     found = f"channels {' and '.join(map(str, with_sync))} carry" if with_sync else "none carries"
     raise RasterbenchError(
         f"{capture.path} has {count} channels, and {found} sync. Choose with --channel {choices}."
     )
-
-
-def _channels_with_sync(capture: CaptureFile) -> list[int]:
-    """Those that are the right way up or, failing that, those that are inverted."""
-    numbers = range(1, capture.recording.channels + 1)
-    for scale in (capture.volts_per_unit, -capture.volts_per_unit):
-        if found := [n for n in numbers if has_sync(replace(capture, channel=n, volts_per_unit=scale))]:
-            return found
-    return []
 
 
 def _matching(recording: Recording, wanted: int | str) -> list[int]:

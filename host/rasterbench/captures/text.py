@@ -23,10 +23,12 @@ from .cells import PADDING, number, split
 from .columns import Column, Stated, TableRecording, tabulate
 from .layout import Layout, find_layout
 from .lines import LONGEST_LINE, decoded, encoding_of, whole_lines
+from .rows import read_rows, separator_of
 
 NAME = "CSV"
 THREADS = min(os.cpu_count() or 1, 8)
 MOST_FOOTER_LINES = 20
+MOST_HEADER_LINES = 100  # Above a row of samples.
 MOST_NUMBERS = MOST_LOADED_BYTES // 8
 
 Block = list[NDArray[np.float64]]
@@ -40,8 +42,12 @@ def load(path: Path, hints: Hints) -> TableRecording:
     check_loadable(path)
     with path.open("rb") as file:
         encoding, blocks = whole_lines(file)
-        lines = decoded(next(blocks, b""), encoding).split("\n")
-        columns, stated = read_columns(path, encoding, lines, blocks)
+        head = next(blocks, b"")
+        lines = decoded(head, encoding).split("\n")
+        if any(map(separator_of, lines[:MOST_HEADER_LINES])):
+            columns, stated = read_rows(path, decoded(b"".join([head, *blocks]), encoding).split("\n"))
+        else:
+            columns, stated = read_columns(path, encoding, lines, blocks)
     return tabulate(path, columns, stated, hints)
 
 

@@ -36,6 +36,7 @@ def check_video(capture: CaptureFile) -> None:
         raise RasterbenchError(
             f"{capture.path} is not video: {capture.rate_hz:,.0f} samples a second cannot carry sync. "
             f"Is it audio? Video needs {LOWEST_RATE_HZ / 1e6:g} MHz or more. "
+            "If its header cannot hold the true rate, give --rate. "
             "If the file's times are not in the unit that it names, give --time-unit."
         )
     if capture.duration_s < SHORTEST_S:

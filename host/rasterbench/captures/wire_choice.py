@@ -10,14 +10,15 @@ from rasterbench.errors import RasterbenchError
 
 from .capture import CaptureFile, matching
 from .logic import RATE_HZ, Kind, LogicRecording, active_low, combined, is_active_high, kind_of, resolution_s
-from .wires import LogicFile, Wires
+from .wires import Edges, LogicFile, Wires
 
 USUAL_NAMES = {
     Kind.COMPOSITE: re.compile(r"(?:c|comp|composite)?_?sync(?:_?n)?", re.IGNORECASE),
     Kind.LINE: re.compile(r"h_?(?:s|sync)?(?:_?n)?", re.IGNORECASE),
     Kind.VERTICAL: re.compile(r"v_?(?:s|sync)?(?:_?n)?", re.IGNORECASE),
 }
-OWN_SYNC = "csync"
+OWN_SYNC, OWN_DRIVES = "csync", ("hdrive", "vtrig")
+SAME_EDGE_S = 30e-9
 MOST_LISTED = 32
 
 
@@ -32,6 +33,10 @@ class WireChooser:
         indices = [self._index(part) for part in self._parts(wanted)]
         if len(indices) > 2 or len(set(indices)) < len(indices):
             raise RasterbenchError(f"--channel {wanted} is not one wire, or two for line and vertical sync.")
+        return self.joined(indices)
+
+    def joined(self, indices: Sequence[int]) -> CaptureFile:
+        """One wire, or line and vertical sync in either order."""
         wires = self._file.read(indices)
         for index in indices:
             if index not in wires.edges:
@@ -46,9 +51,10 @@ class WireChooser:
             return self.named(1)
         # A simulation may have thousands of wires, so this one is first tried alone.
         if len(own := self._exactly(OWN_SYNC)) == 1:
-            wires = self._file.read(own)
-            if self._by_kind(wires)[Kind.COMPOSITE]:
-                return self._capture(wires, own)
+            drives = [index for name in OWN_DRIVES for index in self._exactly(name)[:1]]
+            wires = self._file.read(own + drives)
+            if own[0] in self._by_kind(wires)[Kind.COMPOSITE]:
+                return self._capture(wires, own, _gate_inputs(wires, own[0], drives))
         wires = self._file.read(range(len(self._names)))
         found = self._by_kind(wires)
         if found[Kind.COMPOSITE]:
@@ -108,8 +114,8 @@ class WireChooser:
         names = " and ".join(repr(self._names[index]) for index in indices[:MOST_LISTED])
         raise RasterbenchError(f"{self._path} has {kind.value} on {names}. {self.advice}")
 
-    def _capture(self, wires: Wires, indices: Sequence[int]) -> CaptureFile:
-        """From composite sync, or from line sync and then vertical sync."""
+    def _capture(self, wires: Wires, indices: Sequence[int], gated: Sequence[Edges] = ()) -> CaptureFile:
+        """From composite sync, or line sync and then vertical sync. `gated` are those that made the first."""
         chosen = [wires.edges[index] for index in indices]
         line, *vertical = (active_low(wire, wires.duration_s) for wire in chosen)
         if vertical and kind_of(vertical[0]) in (Kind.COMPOSITE, Kind.LINE):
@@ -122,6 +128,8 @@ class WireChooser:
             not vertical and is_active_high(chosen[0], wires.duration_s),
             wires.duration_s,
             (",".join(self._names[index] for index in indices),),
+            tuple(chosen if vertical else gated),
+            bool(vertical),
         )
         number = indices[0] + self._first_number
         return CaptureFile(
@@ -134,3 +142,13 @@ class WireChooser:
             is_logic=True,
             resolution_s=wires.period_s or resolution_s(line),
         )
+
+
+def _gate_inputs(wires: Wires, composite: int, drives: Sequence[int]) -> list[Edges]:
+    """With a modeline, `hdrive` and `vtrig` are the H and V that `csync` is made of. Otherwise none."""
+    found = [wires.edges[index] for index in drives if index in wires.edges]
+    if len(found) < 2 or not len(found[0].times_s):
+        return []
+    sync, line_s = wires.edges[composite], found[0].times_s
+    is_shared = sync.high_at(line_s - SAME_EDGE_S) != sync.high_at(line_s + SAME_EDGE_S)
+    return found if is_shared.mean() > 0.75 else []

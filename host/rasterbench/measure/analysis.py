@@ -1,33 +1,40 @@
 """Runs the measurements in order."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rasterbench.captures import CaptureFile, check_video, open_capture
+from rasterbench.captures.logic import LogicRecording
 from rasterbench.captures.video import LOWEST_RATE_HZ, SHORTEST_S
 from rasterbench.errors import RasterbenchError
 from rasterbench.files import PathName
-from rasterbench.standards import STANDARDS, Standard
+from rasterbench.standards import STANDARDS, Standard, around
 
-from . import grading, timing
-from .bars import find_bars
-from .burst import find_burst, strongest_subcarrier_hz
+from .changes import add_changes, add_gaps
 from .findings import Findings
-from .reading import read_sync
+from .parts import gaps_in, read_logic, read_volts
+from .reading import Reading
 from .recognition import PAL_FROM_LINE_S as PAL_FROM_LINE_S
-from .recognition import recognise, retuned, with_black_found
-from .report import Report
+from .report import Stretch
+from .reporting import SYNC_RANGE_V as SYNC_RANGE_V
+from .reporting import Subject, report_on
+from .stretches import steady_stretches
 from .trace import Trace
-from .vertical import find_vertical
 
 MOST_SAMPLES = 1 << 26
 # Faster captures are averaged down to this, which costs chroma 0.3 % at most.
 AMPLE_RATE_HZ = 100e6
-# Outside this, the unit is not the volt: a ×10 probe, millivolts or a converter's counts.
-SYNC_RANGE_V = (0.04, 2.0)
+LOGIC_SHOWN_S = 0.1
+# By the number of channels, and the one with sync.
+CHANNEL_NAMES = {
+    (4, 4): ("R", "G", "B", "sync"),
+    (4, 2): ("R", "G", "B", "sync"),
+    (3, 1): ("Y", "Pb", "Pr"),
+    (3, 2): ("R", "G", "B"),
+}
 
 
 @dataclass(frozen=True)
@@ -53,18 +60,35 @@ def measure_file(capture: PathName | CaptureFile, *, standard: str | None = None
     if not isinstance(capture, CaptureFile):
         capture = open_capture(capture)
     check_video(capture)
-    group = max(int(capture.rate_hz / AMPLE_RATE_HZ), 1)
-    count = min(capture.samples // group, MOST_SAMPLES)
-    volts, step = np.empty(count, np.float32), (1 << 20) // group
-    for done in range(0, count, step):
-        part = capture.read(done * group, min(step, count - done) * group)
-        volts[done : done + step] = part.reshape(-1, group).mean(1) if group > 1 else part
-    trace = Trace(volts, capture.rate_hz / group, capture.resolution_s)
-    result = _measure(trace, named, str(capture.path), capture.calibrated, capture.is_logic)
+    if isinstance(capture.recording, LogicRecording):
+        return _measure_logic(capture, capture.recording, named)
+    trace = _trace(capture, 0, capture.duration_s)
+    subject = Subject(trace.rate_hz, trace.duration_s, named, capture.calibrated)
+    if channels := CHANNEL_NAMES.get((capture.recording.channels, capture.channel)):
+        opened = capture
+
+        def read_channel(index: int, start_s: float, end_s: float) -> Trace:
+            return _trace(replace(opened, channel=index + 1), start_s, end_s)
+
+        subject = replace(
+            subject, channels=channels, own_channel=capture.channel - 1, read_channel=read_channel
+        )
+    result = _measure_trace(trace, subject, str(capture.path))
     result.report.sample_rate_hz = capture.rate_hz
-    if count < capture.samples // group:
+    if len(trace.volts) == MOST_SAMPLES and trace.duration_s < capture.duration_s - 1 / trace.rate_hz:
         result.report.notes.append(f"Only the first {result.trace.duration_s:.3f} s were measured.")
     return result
+
+
+def _trace(capture: CaptureFile, start_s: float, end_s: float) -> Trace:
+    group = max(int(capture.rate_hz / AMPLE_RATE_HZ), 1)
+    first, end = (min(round(time_s * capture.rate_hz), capture.samples) for time_s in (start_s, end_s))
+    count = min((end - first) // group, MOST_SAMPLES)
+    volts, step = np.empty(count, np.float32), (1 << 20) // group
+    for done in range(0, count, step):
+        part = capture.read(first + done * group, min(step, count - done) * group)
+        volts[done : done + step] = part.reshape(-1, group).mean(1) if group > 1 else part
+    return Trace(volts, capture.rate_hz / group, capture.resolution_s)
 
 
 def measure_volts(volts: ArrayLike, rate_hz: float, *, standard: str | None = None) -> Measurement:
@@ -74,7 +98,8 @@ def measure_volts(volts: ArrayLike, rate_hz: float, *, standard: str | None = No
         raise RasterbenchError(f"The sample rate is {rate_hz:g} Hz. Video needs 1 MHz or more.")
     if signal.ndim != 1 or len(signal) < SHORTEST_S * rate_hz or not np.isfinite(signal).all():
         raise RasterbenchError("The signal must be one channel of finite volts, at least four lines long.")
-    return _measure(Trace(signal, rate_hz), _named(standard), "The signal")
+    trace = Trace(signal, rate_hz)
+    return _measure_trace(trace, Subject(rate_hz, trace.duration_s, _named(standard)), "The signal")
 
 
 def _named(name: str | None) -> Standard | None:
@@ -83,40 +108,49 @@ def _named(name: str | None) -> Standard | None:
     return STANDARDS[name.lower()] if name else None
 
 
-def _measure(
-    captured: Trace, named: Standard | None, subject: str, calibrated: bool = True, is_logic: bool = False
-) -> Measurement:
-    rate_hz = captured.rate_hz
-    reading = read_sync(captured, is_logic)
-    if reading is None:
+def _measure_trace(captured: Trace, subject: Subject, name: str) -> Measurement:
+    readings = read_volts(captured)
+    if not readings:
         raise RasterbenchError(
-            f"{subject} is not composite video, or noise hides its sync: it has no pulses of 2 to 9 µs that "
-            f"repeat every 54 to 74 µs, either way up, at {rate_hz / 1e6:.6g} MHz. "
+            f"{name} is not composite video or sync, or noise hides its sync: it has no pulses that repeat "
+            f"at 14 to 38 kHz, either way up, at {captured.rate_hz / 1e6:.6g} MHz. "
             "Check --channel, --rate and --time-unit."
         )
-    trace, sync, polarity, _, echo = reading
-    vertical = find_vertical(sync)
-    subcarrier_hz = None if is_logic else strongest_subcarrier_hz(trace, sync)
-    burst = find_burst(trace, sync, subcarrier_hz) if subcarrier_hz else None
-    standard = named or recognise(sync, vertical, burst)
-    burst = retuned(trace, sync, burst, standard) if burst else None
-    bars = find_bars(trace, sync, burst, standard) if burst else None
-    calibrated = calibrated and SYNC_RANGE_V[0] < sync.depth_v < SYNC_RANGE_V[1]
-    mv = 1000 if calibrated else standard.sync_mv.nominal / sync.depth_v
-    if not (named or is_logic or echo):
-        standard = with_black_found(standard, trace, sync, bars, mv)
+    result, longest = _measure(readings, subject)
+    if longest.echo:  # The plots show what was captured, echo and all.
+        return replace(result, trace=captured if longest.polarity > 0 else captured.inverted())
+    return result
 
-    report = Report(standard.name, rate_hz, trace.duration_s, len(sync.numbers))
-    timing.grade_lines(report, standard, trace, sync)
-    timing.grade_fields(report, standard, sync, vertical)
-    if is_logic:
-        report.skip("a logic capture holds only timing", "polarity", "subcarrier_hz", *grading.SHAPES)
-        return Measurement(report, standard, trace, mv, sync, None)
-    grading.grade_levels(report, standard, sync, polarity, mv, calibrated, burst is not None)
-    grading.grade_burst(report, standard, trace, sync, burst, mv)
-    if burst:
-        grading.grade_bars(report, standard, sync, bars, mv)
-    grading.withhold_distorted(report, sync, echo)
-    # The plots show what was captured, echo and all.
-    shown = Trace(polarity * captured.volts, rate_hz) if echo else trace
-    return Measurement(report, standard, shown, mv, sync, burst)
+
+def _measure_logic(capture: CaptureFile, recording: LogicRecording, named: Standard | None) -> Measurement:
+    readings = read_logic(recording, capture.resolution_s)
+    if not readings:
+        raise RasterbenchError(
+            f"{capture.path} is not composite video or sync: {recording.names[0]!r} has no pulses that repeat "
+            "at 14 to 38 kHz, either way up. Check --channel and --time-unit."
+        )
+    result, _ = _measure(readings, Subject(capture.rate_hz, capture.duration_s, named, False, True))
+    first_s = float(result.sync.starts_s[0])
+    start_s = 0.0 if first_s < LOGIC_SHOWN_S / 4 else first_s - SHORTEST_S
+    return replace(result, trace=_trace(capture, start_s, start_s + LOGIC_SHOWN_S), trace_start_s=start_s)
+
+
+def _measure(readings: list[Reading], subject: Subject) -> tuple[Measurement, Reading]:
+    """And the longest of the readings, which the plots show."""
+    parts = [report_on(reading, subject) for reading in readings]
+    longest = max(
+        range(len(parts)), key=lambda index: parts[index].report.lines * readings[index].sync.line_s
+    )
+    found, report = parts[longest], parts[longest].report
+    steady = [stretch for reading in readings for stretch in steady_stretches(reading)]
+    if len(steady) > 1:
+        add_changes(report, [_stretch(each, subject) for each in steady], [part.report for part in parts])
+        report.add("mode_changes", len(steady) - 1, around(0, 0))
+    add_gaps(report, gaps_in([reading.sync for reading in readings], (0, subject.duration_s)))
+    return Measurement(**vars(found)), readings[longest]
+
+
+def _stretch(reading: Reading, subject: Subject) -> Stretch:
+    sync = reading.sync
+    start_s, end_s = float(sync.starts_s[0]), min(float(sync.starts_s[-1]) + sync.line_s, subject.duration_s)
+    return Stretch(start_s, end_s, report_on(reading, replace(subject, duration_s=end_s - start_s)).report)

@@ -1,5 +1,6 @@
 """Finds the length of the fields from their vertical syncs, which may be moved, missing or false."""
 
+import math
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from .trace import Floats
 
 USUAL_LINES = (190, 380)
+FEWEST_LINES = 95  # Of a modeline's field.
 ALIKE_LINES = 6
 FEWEST_UNUSUAL_FIELDS = 3
 EXACT_LINES = 0.025
@@ -31,6 +33,7 @@ class Mark(NamedTuple):
 
 
 Span = tuple[Mark, Mark]
+Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -43,23 +46,28 @@ class Fields:
     """Vertical syncs that are missing, or that start no field."""
     doubt: str = "the capture holds no whole field"
     """Why there are no lengths."""
+    starts: list[float] = field(default_factory=list)
+    """Where each of the lengths starts, unless an end of the capture cuts a vertical sync."""
 
 
-def find_fields(marks: list[Mark]) -> Fields:
+def find_fields(marks: list[Mark], usual: Range = USUAL_LINES, last_line: float = math.inf) -> Fields:
+    """`usual` are the lengths to expect at this line rate."""
+    usual = _with_short_fields(marks, usual, last_line)
     whole = [mark for mark in marks if mark.has_lines_before and mark.has_lines_after]
     runs = [list(run) for _, run in groupby(whole, lambda mark: mark.piece)]
     spans = [span for run in runs for span in pairwise(run)]
     if not spans:
-        cut_off = _cut_off_lengths(marks)
+        cut_off = _cut_off_lengths(marks, usual)
         spans = _with_opening(marks, [], cut_off[0]) if cut_off else []
         return Fields(cut_off, _offsets(spans, cut_off[0]) if spans else None)
 
     faults = 0
     lengths = _lengths(spans)
     if len(spans) < FEWEST_UNUSUAL_FIELDS or np.ptp(lengths) > ALIKE_LINES:
-        spans = [span for run in runs for span in pairwise(_without_extras(run))]
+        seen = set(spans)
+        spans = [span for run in runs for span in pairwise(_without_extras(run, usual[0]))]
         found = len(spans)
-        spans = _believable(spans)
+        spans = _believable(spans, usual, seen)
         faults = len(lengths) - len(spans)
         if 2 * len(spans) <= found or not spans:
             return Fields(faults=faults, doubt="the vertical syncs are too irregular to give one length")
@@ -68,7 +76,17 @@ def find_fields(marks: list[Mark]) -> Fields:
     if true is None:
         return Fields(faults=faults, doubt="the vertical syncs move, and are too few to show the true length")
     offsets = None if np.ptp(true) else _offsets(_with_opening(marks, spans, true[0]), true[0])
-    return Fields(true.tolist(), offsets, faults)
+    return Fields(true.tolist(), offsets, faults, starts=[earlier.start for earlier, _ in spans])
+
+
+def _with_short_fields(marks: list[Mark], usual: Range, last_line: float) -> Range:
+    """A false vertical sync halves a field. True short fields are all alike, up to both ends of the capture."""
+    if len(marks) < 2:
+        return usual
+    lengths = np.diff([mark.start for mark in marks])
+    reach = max(marks[0].start, last_line - marks[-1].start, lengths.max())
+    is_short = FEWEST_LINES < lengths.min() < usual[0] and reach < lengths.min() + ALIKE_LINES
+    return (FEWEST_LINES, usual[1]) if is_short else usual
 
 
 def _lengths(spans: list[Span]) -> Floats:
@@ -83,7 +101,7 @@ def _is_exact(lines: Floats) -> bool:
     return bool(np.all(abs(lines - _to_half(lines)) < EXACT_LINES))
 
 
-def _cut_off_lengths(marks: list[Mark]) -> list[float]:
+def _cut_off_lengths(marks: list[Mark], usual: Range) -> list[float]:
     """A vertical sync at an end of the capture may be stale, so it counts only if it is exactly in step."""
     lengths = [
         later.start - earlier.start if earlier.has_lines_before else later.end - earlier.end
@@ -92,7 +110,7 @@ def _cut_off_lengths(marks: list[Mark]) -> list[float]:
         and (earlier.has_lines_before or later.has_lines_after)
         and not (earlier.has_lines_before and earlier.is_joined and _has_moved_start(earlier, later))
     ]
-    lines = np.array([length for length in lengths if USUAL_LINES[0] <= length <= USUAL_LINES[1]])
+    lines = np.array([length for length in lengths if usual[0] <= length <= usual[1]])
     agree = len(lines) and _is_exact(lines) and np.ptp(lines) <= ALIKE_LINES
     return _to_half(lines).tolist() if agree else []
 
@@ -109,25 +127,31 @@ def _has_moved_start(earlier: Mark, later: Mark) -> bool:
     return abs((later.end - later.start) - (earlier.end - earlier.start)) > EXACT_LINES
 
 
-def _without_extras(run: list[Mark]) -> list[Mark]:
+def _without_extras(run: list[Mark], shortest: float) -> list[Mark]:
     """Of two vertical syncs that are too close, drops the one that is nearer to its other neighbour."""
     run = list(run)
     while len(run) > 1:
         gaps = np.diff([mark.start for mark in run])
         at = int(gaps.argmin())
-        if gaps[at] >= USUAL_LINES[0]:
+        if gaps[at] >= shortest:
             break
         # Beyond an end, assume a field as long as the others.
-        usual = gaps[gaps >= USUAL_LINES[0]]
+        usual = gaps[gaps >= shortest]
         padded = np.pad(gaps, 1, constant_values=np.median(usual) - ALIKE_LINES if len(usual) else np.inf)
         del run[at + int(padded[at + 2] < padded[at])]
     return run
 
 
-def _believable(spans: list[Span]) -> list[Span]:
+def _believable(spans: list[Span], limits: Range, seen: set[Span]) -> list[Span]:
     """Those of a usual length that another field shares. A lone field has to be believed."""
     lengths = _lengths(spans)
-    usual = (lengths >= USUAL_LINES[0]) & (lengths <= USUAL_LINES[1])
+    usual = (lengths >= limits[0]) & (lengths <= limits[1])
+    # Scraps of fields can add up to any length, so their sum must match one that came whole.
+    is_whole = np.array([span in seen for span in spans], bool) & usual
+    if is_whole.any():
+        usual &= is_whole | np.isin(
+            np.round(lengths), np.round(lengths[is_whole] + np.array([[-1], [0], [1]]))
+        )
     ordered = np.sort(lengths)
     first, end = (np.searchsorted(ordered, lengths + sign * ALIKE_LINES) for sign in (-1, 1))
     shared = (end - first > 1) | (np.count_nonzero(usual) == 1)

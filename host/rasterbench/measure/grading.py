@@ -12,6 +12,7 @@ from .bars import WINDOW_S, Bars
 from .burst import FLAT_LENGTH_S, LEAST_SAMPLES_A_CYCLE, Burst, burst_span_s
 from .echo import Echo
 from .report import FIGURES, Report
+from .sch import SCH
 from .sync import Sync
 from .timing import (
     COUNTS,
@@ -26,7 +27,7 @@ from .trace import Trace
 
 __all__ = ["COUNTS", "FEWEST_JITTER_LINES", "LEAST_EDGE_RATE_HZ", "grade_fields", "grade_lines"]
 
-BURST = ("subcarrier_hz", "burst_mv", "burst_start_us", "burst_cycles", "burst_swing_deg")
+BURST = ("subcarrier_hz", "burst_mv", "burst_start_us", "burst_cycles", "burst_swing_deg", *SCH)
 BARS = ("bars_percent", "black_mv", "white_mv", *(key for key in FIGURES if key.split("_")[0] in BARS_RGB))
 # What an echo changes, and a logic capture lacks.
 SHAPES = ("sync_fall_ns", "noise_mv", "blanking_mv", "sync_mv", *BURST[1:], *BARS)

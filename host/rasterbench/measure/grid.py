@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,12 +20,14 @@ DRIFT_LINES = 16
 MOST_HEAD_STEP_S, HEAD_SWITCH_LINES = 16e-6, 16
 SCRAP_SHARE = 0.1  # Of the longest piece. A shorter one may be from another signal.
 ERROR_BLOCKS = 8
+LONGEST_ASIDE_LINES = 32  # As long as any vertical sync.
+LONGEST_COUNTED_S = 0.5
 
 
 @dataclass(frozen=True)
 class Grid:
     kept: Mask
-    """False for a lone pulse that is out of step with both neighbours."""
+    """False for a pulse, or a few in a row, that is out of step with the lines on both sides."""
     numbers: Indices
     pieces: Indices
     """Goes up by one at each break."""
@@ -47,7 +50,7 @@ def find_grid(times_s: Floats, broads_s: Floats, edge_error_s: float) -> Grid | 
 
     _, slips_s, allowed_s = slips(times_s)
     jumps = np.concatenate([[True], abs(slips_s) > allowed_s, [True]])
-    kept = ~(jumps[:-1] & jumps[1:])
+    kept = ~(jumps[:-1] & jumps[1:]) & ~_stepped_aside(slips_s, allowed_s)
     times_s = times_s[kept]
     if len(times_s) < 3:
         return None
@@ -61,10 +64,32 @@ def find_grid(times_s: Floats, broads_s: Floats, edge_error_s: float) -> Grid | 
     # Lines cannot be counted across so long a dropout.
     is_break = allowed_s > line_s / 4
     is_break[steps] = ~_head_switches(times_s[steps], abs(slips_s[steps]), broads_s, line_s)
+    is_break |= lines * line_s > LONGEST_COUNTED_S
     numbers, pieces = (np.concatenate([[0], np.cumsum(each)]).astype(np.int64) for each in (lines, is_break))
     if np.bincount(pieces).max() < 3:
         return None
-    return Grid(kept, numbers, pieces, _fit(numbers, times_s, pieces))
+    return Grid(kept, numbers, pieces, fit_pieces(numbers, times_s, pieces))
+
+
+def _stepped_aside(slips_s: Floats, allowed_s: Floats) -> Mask:
+    """Pulses between a step of phase and the step back. No time is lost there, so it is no splice."""
+    aside = np.zeros(len(slips_s) + 1, bool)
+    jumps, sizes_s = np.flatnonzero(abs(slips_s) > allowed_s).tolist(), []
+    for out, back in pairwise(jumps):
+        if (
+            not aside[out]
+            and back - out <= LONGEST_ASIDE_LINES
+            and abs(slips_s[out] + slips_s[back]) < allowed_s[out]
+        ):
+            aside[out + 1 : back + 1] = True
+            sizes_s += [slips_s[out]] * (back - out > 1)
+    if sizes_s:  # The capture may start or end among such pulses.
+        first, last, size_s = jumps[0], jumps[-1], np.median(sizes_s)
+        aside[: first + 1] |= first < LONGEST_ASIDE_LINES and abs(slips_s[first] + size_s) < allowed_s[first]
+        aside[last + 1 :] |= (
+            len(aside) - last <= LONGEST_ASIDE_LINES and abs(slips_s[last] - size_s) < allowed_s[last]
+        )
+    return aside
 
 
 def _ordinary_change_s(errors_s: Floats) -> tuple[float, float]:
@@ -92,7 +117,7 @@ def _head_switches(times_s: Floats, sizes_s: Floats, broads_s: Floats, line_s: f
     return like_them
 
 
-def _fit(numbers: Indices, times_s: Floats, pieces: Indices) -> Line:
+def fit_pieces(numbers: Indices, times_s: Floats, pieces: Indices) -> Line:
     """One slope, through pieces that each have their own phase."""
     sizes = np.bincount(pieces)
     used = sizes[pieces] >= SCRAP_SHARE * sizes.max()

@@ -11,6 +11,12 @@ from .trace import Floats, Trace, spread_over
 
 SETTLING_S = 0.5e-6
 MOST_SURVEYED_LINES = 1000
+NARROWER_S = 0.4e-6  # Than the usual line sync: a pulse of another width.
+# From the end of sync: before any burst, and after one of ten cycles.
+BREEZEWAY_S, AFTER_BURST_S = (0.25e-6, 0.5e-6), (3.7e-6, 4.2e-6)
+LEAST_BREEZEWAY_RATE_HZ = 8e6
+# As shares of sync.
+SAME_LEVEL, MOST_BURST_OFFSET = 0.015, 0.3
 
 
 class Levels(NamedTuple):
@@ -27,7 +33,9 @@ def find_levels(trace: Trace, lines: Pulses) -> Levels:
     starts_s, ends_s = lines
     width_s = float(np.median(lines.widths_s))
     inset_s = min(max(0.2 * width_s, SETTLING_S), 1e-6, 0.35 * width_s)
-    tips_v = trace.mean(starts_s + inset_s, starts_s + width_s - inset_s)
+    own_s = np.where(lines.widths_s < width_s - NARROWER_S, lines.widths_s, width_s)
+    own_inset_s = np.minimum(inset_s, 0.35 * own_s)
+    tips_v = trace.mean(starts_s + own_inset_s, starts_s + own_s - own_inset_s)
     # Across the whole burst, whose mean is nothing, unless the picture starts too soon for that.
     settled_s = ends_s + max(0.4e-6, 1 / trace.rate_hz)
     whole_v, early_v = trace.mean(settled_s, ends_s + 3.5e-6), trace.mean(settled_s, settled_s + 0.56e-6)
@@ -36,11 +44,42 @@ def find_levels(trace: Trace, lines: Pulses) -> Levels:
     chance_v = 3 * float(np.std(whole_v - early_v)) / math.sqrt(len(starts_s))
     is_cut_short = whole_miss_v > 2 * early_miss_v + chance_v + 0.02 * _middle_mean(early_v - tips_v)
     blanking_v = early_v if is_cut_short and trace.rate_hz >= SEARCH_RATE_HZ else whole_v
+    blanking_v = _clear_of_burst(trace, lines, whole_v, front_v, tips_v, blanking_v)
 
-    chosen_s = starts_s[spread_over(len(starts_s), MOST_SURVEYED_LINES)]
+    chosen_s = _of_usual_width(lines, width_s)
     steady_v = np.median(sliding_window_view(np.pad(tips_v, 2, "edge"), 5), axis=1)
     noise = _noise_v(trace, chosen_s + inset_s, width_s - 2 * inset_s)
     return Levels(starts_s, steady_v, blanking_v, _middle_mean(blanking_v - tips_v), width_s, *noise)
+
+
+def _of_usual_width(lines: Pulses, width_s: float) -> Floats:
+    """The starts of some that are no narrower."""
+    starts_s = lines.starts_s[lines.widths_s >= width_s - NARROWER_S]
+    return starts_s[spread_over(len(starts_s), MOST_SURVEYED_LINES)]
+
+
+def _clear_of_burst(
+    trace: Trace, lines: Pulses, whole_v: Floats, front_v: Floats, tips_v: Floats, otherwise_v: Floats
+) -> Floats:
+    """A console's burst may be off centre. Blanking is then the level that the places beside it share."""
+    places_v = [
+        front_v,
+        *(trace.mean(*(lines.ends_s + at_s for at_s in span_s)) for span_s in (BREEZEWAY_S, AFTER_BURST_S)),
+    ]
+    front, breezeway, after = (_middle_mean(place_v - whole_v) for place_v in places_v)
+    depth_v = _middle_mean(whole_v - tips_v)
+    same_v = SAME_LEVEL * depth_v + 3 * float(np.std(front_v - whole_v)) / math.sqrt(len(whole_v))
+    # A border may cover the front porch, or the end of the back porch, or both.
+    offset_v = min(front, after)
+    if trace.rate_hz >= LEAST_BREEZEWAY_RATE_HZ:
+        is_level = abs(breezeway - offset_v) < 2 * same_v
+        is_bordered = abs(front - after) < same_v and offset_v > breezeway + MOST_BURST_OFFSET * depth_v / 3
+        offset_v = (
+            offset_v if is_level else breezeway if is_bordered else offset_v * (abs(front - after) < same_v)
+        )
+    elif abs(front - after) > same_v:
+        return otherwise_v
+    return whole_v + offset_v if same_v < abs(offset_v) < MOST_BURST_OFFSET * depth_v else otherwise_v
 
 
 def _noise_v(trace: Trace, starts_s: Floats, length_s: float) -> tuple[float, float]:
@@ -64,9 +103,9 @@ def front_porch_v(trace: Trace, lines: Pulses) -> Floats:
 def line_distortion(trace: Trace, lines: Pulses, levels: Levels) -> float:
     """Less what noise explains. Slow captures have no settled front porch to compare."""
     settling_s, window_s = max(SETTLING_S, 1.5 / trace.rate_hz), 0.3e-6
-    chosen = spread_over(len(lines.starts_s), MOST_SURVEYED_LINES)
+    chosen = _of_usual_width(lines, levels.width_s)
     offsets_s = np.linspace(settling_s, max(levels.width_s - settling_s - window_s, settling_s), 12)
-    starts_s = lines.starts_s[chosen, None] + offsets_s
+    starts_s = chosen[:, None] + offsets_s
     tips_v = trace.mean(starts_s, starts_s + window_s)
     uneven_v = float(np.ptp(np.median(tips_v - tips_v.mean(1, keepdims=True), axis=0)))
     if settling_s == SETTLING_S:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rasterbench.captures.logic import ANY_LINE_RANGE_S
 from rasterbench.captures.video import LINE_RANGE_S, SPACING_TOLERANCE_S
 
 from .trace import Floats, Mask, Trace
@@ -21,6 +22,10 @@ SLICES, SMOOTHINGS_S = (FIRST_SLICE, 0.25, 0.4), (SMOOTHING_S, 1.9e-6, 3.5e-6)
 SHORTEST_BROAD_S = 12e-6
 FEWEST_LINES = 3
 LEAST_REGULAR_SHARE = 0.6
+# Of a line: the widest line sync, and the widest beside another width, which no serrated pulse may pass for.
+WIDEST_SHARE, WIDEST_OTHER_SHARE = 0.45, 0.3
+FEWEST_OTHERS = 8
+NARROWEST_ROUGH_S = 0.3e-6
 
 
 class Pulses(NamedTuple):
@@ -48,14 +53,22 @@ class Slicer:
     def guesses(self) -> Iterator[Pulses]:
         """Line pulses, from ever bolder slices. They need only be enough to give the levels."""
         for smoothing_s in SMOOTHINGS_S:
-            smooth = self._smoothed(self._volts, smoothing_s)
-            # Any span of a line holds a sync tip, so this follows hum and tilt.
-            height = smooth - _running_minimum(smooth, round(LINE_RANGE_S[1] * self._rate_hz))
-            swing = float(np.percentile(height[::7], 99.5))
+            height, swing = self._height(smoothing_s)
             for share in SLICES:
                 pulses = self._pulses(height < share * swing, LINE_SYNC_RANGE_S[0])
                 if (is_line := line_pulses(pulses, 1 / self._rate_hz)) is not None:
                     yield pulses.where(is_line)
+
+    def rough(self) -> Pulses:
+        """Enough to give the line rate, whatever that is."""
+        height, swing = self._height(SMOOTHING_S)
+        return self._pulses(height < FIRST_SLICE * swing, NARROWEST_ROUGH_S)
+
+    def _height(self, smoothing_s: float) -> tuple[NDArray[Any], float]:
+        smooth = self._smoothed(self._volts, smoothing_s)
+        # Any span of a line holds a sync tip, so this follows hum and tilt.
+        height = smooth - _running_minimum(smooth, round(LINE_RANGE_S[1] * self._rate_hz))
+        return height, float(np.percentile(height[::7], 99.5))
 
     def at_half_depth(
         self,
@@ -97,26 +110,57 @@ def _running_minimum(values: NDArray[Any], width: int) -> NDArray[Any]:
     return lowest
 
 
-def line_pulses(pulses: Pulses, sample_s: float) -> Mask | None:
-    """Those of the usual width that have another a line away, and none half a line away."""
+def usual_line_s(starts_s: Floats) -> float | None:
+    """The spacing that the pulses keep for most of the time, among those of any line rate."""
+    gaps_s = np.sort(np.diff(starts_s))
+    gaps_s = gaps_s[(gaps_s > ANY_LINE_RANGE_S[0]) & (gaps_s < ANY_LINE_RANGE_S[1])]
+    return float(gaps_s[np.searchsorted(np.cumsum(gaps_s), gaps_s.sum() / 2)]) if len(gaps_s) else None
+
+
+def line_pulses(pulses: Pulses, sample_s: float, line_s: float | None = None) -> Mask | None:
+    """Those that have another a line away, and none half a line away.
+
+    Without `line_s`, the line and its usual sync must be in a television's range.
+    """
     widths_s = pulses.widths_s
-    likely = (widths_s > LINE_SYNC_RANGE_S[0]) & (widths_s < LINE_SYNC_RANGE_S[1])
+    least_s, most_s = (0, WIDEST_SHARE * line_s) if line_s else LINE_SYNC_RANGE_S
+    shortest_s, longest_s = (0.9 * line_s, 1.1 * line_s) if line_s else LINE_RANGE_S
+    likely = (widths_s > least_s) & (widths_s < most_s)
     gaps_s = np.diff(pulses.starts_s[likely])
-    spans_line = (gaps_s > LINE_RANGE_S[0]) & (gaps_s < LINE_RANGE_S[1])
+    spans_line = (gaps_s > shortest_s) & (gaps_s < longest_s)
     if not spans_line.any():
         return None
-    line_s, width_s = np.median(gaps_s[spans_line]), np.median(widths_s[likely][:-1][spans_line])
-    likely &= abs(widths_s - width_s) < max(0.28 * width_s, 0.6e-6, 1.1 * sample_s)
+    line_s = float(np.median(gaps_s[spans_line]))
+    width_s = float(np.percentile(widths_s[likely][:-1][spans_line], 50, method="lower"))
+    reach_s = max(0.28 * width_s, 0.6e-6, 1.1 * sample_s)
+    likely &= abs(widths_s - width_s) < reach_s
     times_s = pulses.starts_s[likely]
-
-    def has_pulse_at(distance_s: float) -> Mask:
-        wanted_s = times_s + np.array([[-distance_s], [distance_s]])
-        first, end = (np.searchsorted(times_s, wanted_s + sign * SPACING_TOLERANCE_S) for sign in (-1, 1))
-        found: Mask = np.logical_or(*(end > first))
-        return found
-
-    regular = has_pulse_at(line_s) & ~has_pulse_at(line_s / 2)
-    if np.count_nonzero(regular) < max(FEWEST_LINES, LEAST_REGULAR_SHARE * len(times_s)):
+    is_line = np.zeros_like(likely)
+    is_line[likely] = ~_has_pulse_at(times_s, times_s, line_s / 2)
+    is_line |= _other_widths(pulses, is_line, line_s, reach_s)
+    is_line[is_line] = _has_pulse_at(pulses.starts_s[is_line], pulses.starts_s[is_line], line_s)
+    if np.count_nonzero(is_line & likely) < max(FEWEST_LINES, LEAST_REGULAR_SHARE * len(times_s)):
         return None
-    likely[likely] = regular
-    return likely
+    # Every third pulse of a faster source is a line away too.
+    return is_line if np.median(np.diff(pulses.starts_s[is_line])) > 0.8 * line_s else None
+
+
+def _has_pulse_at(times_s: Floats, among_s: Floats, distance_s: float) -> Mask:
+    wanted_s = times_s + np.array([[-distance_s], [distance_s]])
+    first, end = (np.searchsorted(among_s, wanted_s + sign * SPACING_TOLERANCE_S) for sign in (-1, 1))
+    found: Mask = np.logical_or(*(end > first))
+    return found
+
+
+def _other_widths(pulses: Pulses, is_usual: Mask, line_s: float, reach_s: float) -> Mask:
+    """Pulses that are alone in their lines, and whose width lasts. A spike changes only one."""
+    starts_s, widths_s = pulses.starts_s, pulses.widths_s
+    is_apart = np.diff(starts_s, prepend=-np.inf, append=np.inf) > 0.8 * line_s
+    others = np.flatnonzero(
+        ~is_usual & is_apart[:-1] & is_apart[1:] & (widths_s < WIDEST_OTHER_SHARE * line_s)
+    )
+    goes_on = (np.diff(starts_s[others]) < 2.1 * line_s) & (abs(np.diff(widths_s[others])) < reach_s)
+    runs = np.cumsum(np.append(0, ~goes_on))[: len(others)]
+    found = np.zeros_like(is_usual)
+    found[others] = np.bincount(runs)[runs] >= FEWEST_OTHERS
+    return found

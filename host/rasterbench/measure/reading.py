@@ -1,13 +1,19 @@
-"""Decides which way up a capture is, and whether it has an echo."""
+"""Decides how to read volts of one line rate: which way up, by which method, and whether under an echo."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from rasterbench.captures.video import LINE_RANGE_S
+from rasterbench.standards import NTSC
+
 from .burst import strongest_subcarrier_hz
 from .echo import LEAST_CLEAR_DELAY_S, Echo, likely_echoes, without
+from .edges import plain_plateaus, plain_sync
+from .pulses import Slicer, usual_line_s
 from .sync import STANDARD_WIDTH_S, Sync, coverage, find_sync
 from .trace import Trace
+from .wiring import Wiring
 
 # Clean equipment leaves the tip and the porches this uneven, as a share of sync.
 ORDINARY_DISTORTION = 0.04
@@ -22,10 +28,18 @@ class Reading(NamedTuple):
     polarity: int
     score: float
     echo: Echo | None = None
+    wiring: Wiring | None = None
+    """Of a logic capture."""
 
 
 def read_sync(trace: Trace, is_logic: bool) -> Reading | None:
     best = _upright(trace)
+    if plain := _plain(trace, best):
+        return best if best and _agree(best, plain) else plain
+    if not (best and best.score > SURE_SCORE):
+        fast = _fast(trace)
+        if fast and fast.score > (best.score + CLEAR_LEAD if best else 1 - CLEAR_LEAD):
+            return fast
     for echo in [] if is_logic else likely_echoes(trace, best.sync if best else None):
         is_sound = best and best.sync.distortion <= ORDINARY_DISTORTION and best.score > SURE_SCORE
         if best and is_sound and (best.echo or not echo.is_clear):
@@ -34,6 +48,40 @@ def read_sync(trace: Trace, is_logic: bool) -> Reading | None:
         if cleaned and _is_better(cleaned, best, echo):
             best = cleaned._replace(echo=echo)
     return best
+
+
+def _plain(trace: Trace, best: Reading | None) -> Reading | None:
+    found = []
+    for polarity in [best.polarity] if best and best.score > SURE_SCORE else [1, -1]:
+        if plateaus := plain_plateaus(trace.volts if polarity > 0 else -trace.volts, trace.rate_hz):
+            turned = trace if polarity > 0 else trace.inverted()
+            if (sync := plain_sync(turned, plateaus)) and not _is_picture(turned, sync):
+                found.append(Reading(turned, sync, polarity, _score(turned, sync)))
+    plain = max(found, key=lambda reading: reading.score, default=None)
+    return plain if plain and plain.score > (best.score - CLEAR_LEAD if best else 0) else None
+
+
+def _agree(porched: Reading, plain: Reading) -> bool:
+    """The method that uses the porches places edges better, where it works."""
+    one, other = porched.sync, plain.sync
+    return (
+        porched.polarity == plain.polarity
+        and one.distortion <= ORDINARY_DISTORTION
+        and abs(one.depth_v / other.depth_v - 1) < ORDINARY_DISTORTION
+        and len(one.numbers) > 0.98 * len(other.numbers) - 2
+        and np.count_nonzero(one.is_broad) >= np.count_nonzero(other.is_broad) - 2
+    )
+
+
+def _fast(trace: Trace) -> Reading | None:
+    """Faster lines are read as a television's, in a time that is stretched to suit."""
+    for signal in (trace, trace.inverted()):
+        line_s = usual_line_s(Slicer(signal).rough().starts_s)
+        if line_s and line_s < LINE_RANGE_S[0] + 1e-6:
+            pace = NTSC.line_us.nominal * 1e-6 / line_s
+            if found := _upright(trace.slowed(pace)):
+                return found._replace(trace=found.trace.slowed(1 / pace), sync=found.sync.retimed(1 / pace))
+    return None
 
 
 def _is_better(cleaned: Reading, best: Reading | None, echo: Echo) -> bool:
@@ -52,7 +100,7 @@ def _is_better(cleaned: Reading, best: Reading | None, echo: Echo) -> bool:
 def _upright(trace: Trace) -> Reading | None:
     found = []
     for polarity in (1, -1):
-        turned = trace if polarity > 0 else Trace(-trace.volts, trace.rate_hz, trace.resolution_s)
+        turned = trace if polarity > 0 else trace.inverted()
         sync = find_sync(turned)
         if sync and not (polarity < 0 and _is_picture(turned, sync)):
             found.append(Reading(turned, sync, polarity, _score(turned, sync)))

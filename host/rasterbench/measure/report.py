@@ -23,7 +23,9 @@ FIGURES: dict[str, tuple[str, str, int]] = {
     "post_equalising_pulses": ("Equalising after", "", 0),
     "field_lines": ("Field length", "lines", 1),
     "field_frequency_hz": ("Field frequency", "Hz", 4),
+    "vertical_sync_lines": ("Vertical sync width", "lines", 2),
     "vertical_faults": ("Vertical sync faults", "", 0),
+    "mode_changes": ("Changes of mode", "", 0),
     "polarity": ("Polarity", "", 0),
     "blanking_mv": ("Blanking (DC)", "mV", 1),
     "sync_mv": ("Sync depth", "mV", 1),
@@ -33,6 +35,8 @@ FIGURES: dict[str, tuple[str, str, int]] = {
     "burst_start_us": ("Burst start", "µs", 2),
     "burst_cycles": ("Burst length", "cycles", 1),
     "burst_swing_deg": ("Burst swing", "°", 1),
+    "sch_phase_deg": ("SC/H phase", "°", 1),
+    "sch_spread_deg": ("SC/H spread, p-p", "°", 1),
     "bars_percent": ("Bars", "%", 0),
     "black_mv": ("Black", "mV", 1),
     "white_mv": ("White bar", "mV", 1),
@@ -45,6 +49,13 @@ FIGURES: dict[str, tuple[str, str, int]] = {
     )
     for colour in BARS_RGB
 }
+
+# What the table shows of each stretch.
+STRETCH_FIGURES = (
+    *("line_period_us", "line_frequency_hz", "sync_width_us", "field_lines", "field_frequency_hz"),
+    *("vertical_sync_lines", "vertical_faults", "sync_mv", "subcarrier_hz"),
+)
+MOST_SHOWN_STRETCHES = 16
 
 
 @dataclass(frozen=True)
@@ -59,9 +70,50 @@ class Check:
     """None where the capture is too short, slow or noisy to decide."""
 
 
+@dataclass(frozen=True)
+class Width:
+    width_us: float
+    lines: int
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Of RGB or component video. The levels are from its blanking."""
+
+    name: str
+    blanking_mv: float
+    lowest_mv: float
+    highest_mv: float
+
+
+@dataclass(frozen=True)
+class Raster:
+    nearest_preset: str
+    matches_preset: bool
+    setting: str | None
+    """As `rasterbench set` takes it."""
+    assumed: list[str]
+    refusal: str | None = None
+    """Why there is no setting."""
+
+
+@dataclass(frozen=True)
+class Change:
+    time_s: float
+    what: str
+
+
+@dataclass(frozen=True)
+class Stretch:
+    start_s: float
+    end_s: float
+    report: "Report"
+
+
 @dataclass
 class Report:
-    standard: str
+    standard: str | None
+    """None for lines that are not a television's."""
     sample_rate_hz: float
     duration_s: float
     lines: int
@@ -75,6 +127,17 @@ class Report:
     """How late each vertical sync is, against the first."""
     breaks_s: list[float] = field(default_factory=list)
     """The first line after each splice."""
+    gaps_s: list[tuple[float, float]] = field(default_factory=list)
+    """The spans in which no sync was found."""
+    sync_widths: list[Width] = field(default_factory=list)
+    wiring: Literal["composite", "separate"] = "composite"
+    sync_polarities: dict[str, str] = field(default_factory=dict)
+    """Negative or positive, for those of composite, line and vertical sync that the capture has."""
+    channels: list[Channel] = field(default_factory=list)
+    raster: Raster | None = None
+    changes: list[Change] = field(default_factory=list)
+    stretches: list[Stretch] = field(default_factory=list)
+    """Empty if nothing changes."""
 
     @property
     def failed(self) -> list[str]:
@@ -114,16 +177,39 @@ class Report:
             **self.values,
             "field_offsets_lines": self.field_offsets_lines,
             "breaks_s": self.breaks_s,
+            "gaps_s": [list(gap) for gap in self.gaps_s],
+            "sync_widths": [asdict(width) for width in self.sync_widths],
+            "wiring": self.wiring,
+            "sync_polarities": self.sync_polarities,
+            "channels": [asdict(channel) for channel in self.channels],
+            "raster": self.raster and asdict(self.raster),
+            "changes": [asdict(change) for change in self.changes],
+            "stretches": [
+                {"start_s": each.start_s, "end_s": each.end_s, **each.report.as_dict()}
+                for each in self.stretches
+            ],
             "checks": [asdict(check) for check in self.checks.values()],
             "not_measured": [{"name": name, "reason": reason} for name, reason in self.not_measured.items()],
             "notes": self.notes,
         }
 
     def as_text(self) -> str:
-        title = " ".join(filter(None, [self.standard.upper(), self.scan]))
-        rows = [f"{title}: {self.duration_s * 1e3:.2f} ms at {self.sample_rate_hz / 1e6:.6g} MHz", ""]
+        rows = [f"{self.title}: {self.duration_s * 1e3:.2f} ms at {self.sample_rate_hz / 1e6:.6g} MHz", ""]
         rows += [self._row(name, value) for name, value in self.values.items() if value is not None]
-        rows.append("")
+        rows += [*self._detail_rows(), ""]
+        for each in self.stretches[:MOST_SHOWN_STRETCHES]:
+            report = each.report
+            rows.append(
+                f"From {each.start_s * 1e3:.3f} to {each.end_s * 1e3:.3f} ms, {report.lines:,} lines: {report.title}"
+            )
+            shown = [
+                report._row(name, value)
+                for name in STRETCH_FIGURES
+                if (value := report.values[name]) is not None
+            ]
+            rows += [*(row and f"  {row}" for row in shown + report._detail_rows()), ""]
+        if len(self.stretches) > MOST_SHOWN_STRETCHES:
+            rows += [f"--json has {len(self.stretches) - MOST_SHOWN_STRETCHES:,} more stretches.", ""]
         for reason in dict.fromkeys(self.not_measured.values()):
             titles = [FIGURES[name][0] for name, why in self.not_measured.items() if why == reason]
             listed = "; ".join(titles[:8]) + (f"; and {len(titles) - 8} more" if len(titles) > 8 else "")
@@ -135,6 +221,26 @@ class Report:
             f"{results.count(None)} undecided."
         )
         return "\n".join(rows)
+
+    @property
+    def title(self) -> str:
+        line_hz = self.values["line_frequency_hz"]
+        name = self.standard.upper() if self.standard else f"{line_hz / 1e3:.3f} kHz" if line_hz else "Sync"
+        return " ".join(filter(None, [name, self.scan]))
+
+    def _detail_rows(self) -> list[str]:
+        rows = [f"{f'{name} sync'.capitalize():20}{sign:>12}" for name, sign in self.sync_polarities.items()]
+        rows += [
+            f"{f'Channel {each.name}':20}{each.highest_mv:12.1f} mV     highest, and {each.lowest_mv:z.1f} lowest, "
+            f"from blanking at {each.blanking_mv:z.1f}"
+            for each in self.channels
+        ]
+        if raster := self.raster:
+            fit = "Its sync is that of" if raster.matches_preset else "The nearest is"
+            rows += ["", f"{fit} the preset {raster.nearest_preset}."]
+            command = f"To make it: rasterbench set output=rgb {raster.setting}"
+            rows += [raster.refusal or command, *(f"  {each}" for each in raster.assumed)]
+        return rows
 
     def _row(self, name: str, value: float) -> str:
         title, unit, decimals = FIGURES[name]

@@ -1,11 +1,12 @@
 """Finds the sync pulses, times their edges, and says how far those times can be trusted."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from .grid import Indices, find_grid
+from .grid import Indices, find_grid, fit_pieces
 from .levels import Levels, broad_distortion, find_levels, front_porch_v, line_distortion
 from .pulses import (
     FEWEST_LINES,
@@ -42,6 +43,8 @@ RESOLVED_SAMPLES, LOCKED_SAMPLES = 0.02, 0.05
 AMPLE_MARGIN, LEAST_MARGIN = 10.0, 2.0
 SURE_MARGIN = 4.0  # With less, noise splits pulses and makes false ones.
 AMPLE_COVERAGE = 0.8
+# In lines: the least width of a broad pulse, and what it need have over wide line sync.
+LEAST_BROAD, LEAST_EXCESS = SHORTEST_BROAD_S / 63.5e-6, 0.12
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ class Sync:
     margin: float = AMPLE_MARGIN
     distortion: float = 0.0
     """How far the mean tip and porches are from flat, as a share of the depth."""
+    strays_s: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
         """Unless told otherwise, the capture is in one piece and its noise is white."""
@@ -81,7 +85,7 @@ class Sync:
         if math.isnan(self.white_noise_v):
             object.__setattr__(self, "white_noise_v", self.noise_v)
 
-    @property
+    @cached_property
     def lines_s(self) -> Floats:
         return self.starts_s[self.is_line]
 
@@ -89,13 +93,14 @@ class Sync:
     def line_s(self) -> float:
         return self.grid.slope
 
-    @property
+    @cached_property
     def width_s(self) -> float:
         return float(np.median(self.widths_s[self.is_line]))
 
     @property
     def is_broad(self) -> Mask:
-        return self.widths_s > max(SHORTEST_BROAD_S, 2 * self.width_s)
+        excess_s = min(self.width_s, LEAST_EXCESS * self.line_s)
+        return ~self.is_line & (self.widths_s > max(LEAST_BROAD * self.line_s, self.width_s + excess_s))
 
     @property
     def is_noisy(self) -> bool:
@@ -115,6 +120,37 @@ class Sync:
         lines_s = self.lines_s
         beyond_s = times_s - np.clip(times_s, lines_s[0], lines_s[-1])
         return np.interp(times_s, lines_s, self.numbers) + beyond_s / self.line_s
+
+    def between(self, start_s: float, end_s: float) -> "Sync":
+        """The span must hold three line pulses."""
+        pulses, lines, strays = (
+            slice(*np.searchsorted(times_s, [start_s, end_s]))
+            for times_s in (self.starts_s, self.lines_s, self.strays_s)
+        )
+        numbers, pieces = (each[lines] - each[lines][0] for each in (self.numbers, self.pieces))
+        return replace(
+            self,
+            starts_s=self.starts_s[pulses],
+            widths_s=self.widths_s[pulses],
+            is_line=self.is_line[pulses],
+            numbers=numbers,
+            grid=fit_pieces(numbers, self.lines_s[lines], pieces),
+            blanking_v=self.blanking_v[lines],
+            pieces=pieces,
+            strays=len(self.strays_s[strays]),
+            strays_s=self.strays_s[strays],
+        )
+
+    def retimed(self, scale: float, shift_s: float = 0.0) -> "Sync":
+        return replace(
+            self,
+            starts_s=self.starts_s * scale + shift_s,
+            widths_s=self.widths_s * scale,
+            grid=Line(self.grid.slope * scale, self.grid.slope_error * scale, self.grid.residuals * scale),
+            edge_noise_s=self.edge_noise_s * scale,
+            sampling_error_s=self.sampling_error_s * scale,
+            strays_s=self.strays_s * scale + shift_s,
+        )
 
 
 def find_sync(trace: Trace) -> Sync | None:
@@ -161,7 +197,7 @@ def _timed(trace: Trace, slicer: Slicer, lines: Pulses) -> Sync | None:
     samples = window_s * trace.rate_hz * (1 + window_s / (2 * levels.width_s))
     edge_noise_s = levels.white_noise_v / levels.depth_v * math.sqrt(samples) / trace.rate_hz
     is_fast = trace.rate_hz >= RESOLVING_RATE_HZ
-    is_abrupt = is_fast and _is_abrupt(trace, lines, levels)
+    is_abrupt = is_fast and has_abrupt_edges(trace, lines.starts_s, levels.depth_v)
     error_samples = RESOLVED_SAMPLES if is_fast and not is_abrupt else 0.5
     sampling_error_s = max(error_samples / trace.rate_hz, trace.resolution_s / 2)
     broads_s = pulses.starts_s[pulses.widths_s > SHORTEST_BROAD_S]
@@ -169,6 +205,7 @@ def _timed(trace: Trace, slicer: Slicer, lines: Pulses) -> Sync | None:
     grid = find_grid(pulses.starts_s[is_line], broads_s, worst_s)
     if grid is None:
         return None
+    strays_s = pulses.starts_s[is_line][~grid.kept]
     is_line[is_line] = grid.kept
     # Samples that are locked to the lines meet every edge at the same place.
     if is_abrupt and grid.fit.residuals.std() < LOCKED_SAMPLES / trace.rate_hz:
@@ -185,19 +222,20 @@ def _timed(trace: Trace, slicer: Slicer, lines: Pulses) -> Sync | None:
         edge_noise_s=edge_noise_s,
         sampling_error_s=sampling_error_s,
         pieces=grid.pieces,
-        strays=int(np.count_nonzero(~grid.kept)),
+        strays=len(strays_s),
         white_noise_v=levels.white_noise_v,
         smoothing_s=smoothing_s,
         margin=margin,
         distortion=max(line_distortion(trace, lines, levels), broad_distortion(trace, pulses, levels)),
+        strays_s=strays_s,
     )
 
 
-def _is_abrupt(trace: Trace, lines: Pulses, levels: Levels) -> bool:
+def has_abrupt_edges(trace: Trace, lines_s: Floats, depth_v: float) -> bool:
     """An edge that takes under a sample leaves no sign of where it was between two."""
-    starts_s = lines.starts_s[spread_over(len(lines.starts_s), 200)]
+    starts_s = lines_s[spread_over(len(lines_s), 200)]
     _, edges = trace.windows(starts_s - 2 / trace.rate_hz, 4 / trace.rate_hz)
-    return bool(np.median(-np.diff(edges).min(1)) > ABRUPT_STEP * levels.depth_v)
+    return bool(np.median(-np.diff(edges).min(1)) > ABRUPT_STEP * depth_v)
 
 
 def _half_window_s(trace: Trace) -> float:

@@ -7,17 +7,20 @@ import numpy as np
 from rasterbench import standards
 from rasterbench.standards import Limit, Standard, around
 
-from .fields import EXACT_LINES, HIDDEN_LINES, USUAL_LINES
-from .report import Report
+from .fields import EXACT_LINES, HIDDEN_LINES
+from .report import Report, Width
 from .sync import EDGE_WINDOW_S, SURE_MARGIN, Sync, fall_time_s
 from .trace import Trace
-from .vertical import Vertical
+from .vertical import Vertical, usual_field_lines
+from .widths import width_classes
 
 LEAST_EDGE_RATE_HZ = 30e6
 FEWEST_JITTER_LINES = 10
+VERTICAL_WIDTH = "vertical_sync_lines"
 COUNTS = ("pre_equalising_pulses", "broad_pulses", "post_equalising_pulses")
 WIDTHS = ("equalising_width_us", "broad_width_us")
 FIELDS = ("field_lines", "field_frequency_hz", "vertical_faults")
+NO_VERTICAL = "there is no vertical sync"
 TOO_NOISY = "the capture is too noisy for its length"
 # A figure that noise or distortion could move by more than this is left out.
 MOST_PERIOD_ERROR_S = 30e-9
@@ -38,7 +41,7 @@ def grade_lines(report: Report, standard: Standard, trace: Trace, sync: Sync) ->
     if 3 * noise_s > MOST_PERIOD_ERROR_S or (sync.margin < SURE_MARGIN and sync.pieces.any()):
         report.skip(TOO_NOISY, "line_period_us", "line_frequency_hz")
     _add_jitter(report, sync)
-    _add_width(report, "sync_width_us", sync.widths_s[sync.is_line].tolist(), standard.sync_us, sync)
+    _add_line_widths(report, standard, sync)
     if trace.rate_hz < LEAST_EDGE_RATE_HZ:
         report.skip(f"the sample rate is under {LEAST_EDGE_RATE_HZ / 1e6:g} MHz", "sync_fall_ns")
     elif sync.edge_noise_s > MOST_FALL_NOISE_S:
@@ -53,13 +56,38 @@ def grade_lines(report: Report, standard: Standard, trace: Trace, sync: Sync) ->
         return
     report.breaks_s = sync.lines_s[1:][np.diff(sync.pieces) > 0].tolist()
     if report.breaks_s:
-        times = _listed([f"{time_s * 1e3:.3f}" for time_s in report.breaks_s])
+        times = listed([f"{time_s * 1e3:.3f}" for time_s in report.breaks_s])
         report.notes.append(
             f"The line phase has a break before {times} ms, as at a splice in the capture. "
             "The jitter, the line period and the field length leave it out."
         )
-    if sync.strays:
+    if np.count_nonzero(np.diff(sync.strays_s) < 1.5 * sync.line_s) > sync.strays / 3:
+        places = sync.place(sync.strays_s)
+        shift_us = float(np.median(places - np.round(places))) * sync.line_s * 1e6
+        report.notes.append(
+            f"Some line pulses in a row come {abs(shift_us):.1f} µs {'late' if shift_us > 0 else 'early'}, as "
+            f"where sync has been XORed with vertical sync twice. They are left out: {sync.strays}."
+        )
+    elif sync.strays:
         report.notes.append(f"Lone line pulses that are out of step are left out: {sync.strays}.")
+
+
+def _add_line_widths(report: Report, standard: Standard, sync: Sync) -> None:
+    widths_s, classes = sync.widths_s[sync.is_line], width_classes(sync)
+    groups_s = (
+        [widths_s[classes == each] for each in range(classes.max() + 1)] if classes.max() > 0 else [widths_s]
+    )
+    _add_width(report, "sync_width_us", groups_s[0].tolist(), standard.sync_us, sync)
+    if (width_us := report.values["sync_width_us"]) is None:
+        return
+    report.sync_widths = [Width(width_us, len(groups_s[0]))]
+    report.sync_widths += [Width(float(each_s.mean()) * 1e6, len(each_s)) for each_s in groups_s[1:]]
+    report.sync_widths.sort(key=lambda width: width.width_us)
+    if len(groups_s) > 1:
+        text = listed([f"{each.width_us:.2f} µs on {each.lines:,} lines" for each in report.sync_widths])
+        report.notes.append(f"Line sync has {len(groups_s)} widths: {text}.")
+        if 2 * len(groups_s[0]) <= len(widths_s):
+            report.skip("line sync has several widths", "sync_width_us")
 
 
 def _add_jitter(report: Report, sync: Sync) -> None:
@@ -102,14 +130,19 @@ def _add_width(report: Report, name: str, widths_s: list[float], limit: Limit, s
 
 def grade_fields(report: Report, standard: Standard, sync: Sync, vertical: Vertical) -> None:
     if sync.margin < SURE_MARGIN:
-        return report.skip("noise hides the vertical sync", *WIDTHS, *COUNTS, *FIELDS)
+        return report.skip("noise hides the vertical sync", *WIDTHS, VERTICAL_WIDTH, *COUNTS, *FIELDS)
     if sync.is_noisy and sync.distortion > 2 * MOST_DISTORTION:
-        return report.skip("noise and distortion hide the vertical sync", *WIDTHS, *COUNTS, *FIELDS)
+        return report.skip(
+            "noise and distortion hide the vertical sync", *WIDTHS, VERTICAL_WIDTH, *COUNTS, *FIELDS
+        )
     _add_pulses(report, standard, sync, vertical)
     if vertical.doubled:
         report.notes.append("Vertical sync is doubled: it comes in two parts, which count as one.")
 
     fields, lengths = vertical.fields, vertical.field_lines
+    if _lacks_vertical(sync, vertical):
+        report.notes.append("There is no vertical sync, so a monitor would roll.")
+        return report.skip(NO_VERTICAL, *FIELDS)
     if not lengths:
         return report.skip(fields.doubt, *FIELDS)
     if sync.is_noisy and len(set(lengths)) > 1:
@@ -125,7 +158,7 @@ def grade_fields(report: Report, standard: Standard, sync: Sync, vertical: Verti
     elif fields.faults:
         report.notes.append("Some vertical syncs are missing or false. The field length leaves them out.")
     if len(set(lengths)) > 1:
-        seen = _listed([f"{length:g}" for length in sorted(set(lengths))])
+        seen = listed([f"{length:g}" for length in sorted(set(lengths))])
         report.notes.append(f"The fields differ: {seen} lines. The length is the furthest from the standard.")
     if fields.offsets:
         _add_offsets(report, sync, fields.offsets)
@@ -139,31 +172,50 @@ def _add_offsets(report: Report, sync: Sync, offsets: list[float]) -> None:
         )
     report.field_offsets_lines = offsets
     if is_moved:
-        listed = _listed([f"{offset:+z.3f}" for offset in offsets])
-        report.notes.append(f"Field offsets, in lines later than the first vertical sync: {listed}.")
+        text = listed([f"{offset:+z.3f}" for offset in offsets])
+        report.notes.append(f"Field offsets, in lines later than the first vertical sync: {text}.")
 
 
 def _add_pulses(report: Report, standard: Standard, sync: Sync, vertical: Vertical) -> None:
     # Equalising pulses are half as wide as line sync, and must survive the smoothing.
     blur_s = max(sync.smoothing_s * sync.is_noisy, 4 * sync.sampling_error_s)
     if blur_s > 0.45 * sync.width_s:
-        return report.skip("the capture is too noisy or slow to show each vertical pulse", *WIDTHS, *COUNTS)
+        return report.skip(
+            "the capture is too noisy or slow to show each vertical pulse", *WIDTHS, VERTICAL_WIDTH, *COUNTS
+        )
     if sync.distortion > 2 * MOST_DISTORTION:
-        return report.skip("sync is too distorted to show each vertical pulse", *WIDTHS, *COUNTS)
+        return report.skip(
+            "sync is too distorted to show each vertical pulse", *WIDTHS, VERTICAL_WIDTH, *COUNTS
+        )
     _add_width(report, WIDTHS[0], vertical.equalising_s, standard.equalising_us, sync)
     _add_width(report, WIDTHS[1], vertical.broad_s, standard.broad_us, sync)
     wanted = standard.pulses_a_group
     if vertical.counts:
         for name, counts in zip(COUNTS, zip(*vertical.counts, strict=True), strict=True):
             report.add(name, max(counts, key=lambda count: abs(count - wanted)), around(wanted, 0))
-    elif not sync.is_broad.any() and np.count_nonzero(sync.in_longest_piece) > USUAL_LINES[1]:
+        _add_vertical_width(report, vertical.sync_lines)
+    elif _lacks_vertical(sync, vertical):
         report.add("broad_pulses", 0, around(wanted, 0))
-        report.skip("there is no vertical sync", COUNTS[0], COUNTS[2])
+        report.skip(NO_VERTICAL, COUNTS[0], COUNTS[2], VERTICAL_WIDTH)
     else:
-        report.skip("the capture holds no whole vertical interval", *COUNTS)
+        report.skip("the capture holds no whole vertical interval", *COUNTS, VERTICAL_WIDTH)
     if vertical.is_ambiguous:
         report.skip("the equalising pulses are as wide as line sync", WIDTHS[0], COUNTS[0], COUNTS[2])
 
 
-def _listed(items: list[str]) -> str:
+def _add_vertical_width(report: Report, widths: list[float]) -> None:
+    middle = sorted(widths or [math.nan])[len(widths) // 2]
+    usual = [width for width in widths if abs(width - middle) < 2 * EXACT_LINES]
+    if 2 * len(usual) > len(widths):
+        report.add(VERTICAL_WIDTH, float(np.median(usual)))
+    else:
+        report.skip("the vertical syncs differ in width", VERTICAL_WIDTH)
+
+
+def _lacks_vertical(sync: Sync, vertical: Vertical) -> bool:
+    is_long = np.count_nonzero(sync.in_longest_piece) > usual_field_lines(sync)[1]
+    return bool(is_long and not (vertical.marks or sync.is_broad.any()))
+
+
+def listed(items: list[str]) -> str:
     return ", ".join(items[:MOST_LISTED]) + (", …" if len(items) > MOST_LISTED else "")

@@ -1,5 +1,6 @@
 """A sampled signal, and the sums over parts of it that every measurement is made from."""
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -35,6 +36,15 @@ class Trace:
         self.duration_s = len(volts) / rate_hz
         self._sums = volts.astype(np.float64)
         np.cumsum(self._sums, out=self._sums)
+
+    def slowed(self, pace: float) -> "Trace":
+        """The same samples, in a time that runs `pace` times as long."""
+        slow = copy.copy(self)
+        slow.rate_hz, slow.duration_s = self.rate_hz / pace, self.duration_s * pace
+        return slow
+
+    def inverted(self) -> "Trace":
+        return Trace(-self.volts, self.rate_hz, self.resolution_s)
 
     def mean(self, start_s: Floats, end_s: Floats) -> Floats:
         """Between any two times, not only those of samples."""

@@ -1,10 +1,14 @@
 """Finds each vertical interval, and counts its pulses."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from .fields import Fields, Mark, find_fields
+from rasterbench.captures.video import LINE_RANGE_S
+
+from .fields import USUAL_LINES, Fields, Mark, find_fields
+from .pulses import Pulses
 from .sync import Sync
 
 # Broad pulses with a gap between these are one vertical sync, sent twice.
@@ -12,6 +16,7 @@ DOUBLING_GAP_LINES = (0.8, 12)
 GRID_TOLERANCE_S = 1.3e-6
 LONGEST_NOTCH_S = 2.2e-6
 JOINED_LINES = 1.2
+USUAL_FIELD_S = (12e-3, 25e-3)  # For lines that are faster than a television's.
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,57 @@ class Vertical:
     """How many vertical syncs come in two parts."""
     is_ambiguous: bool = False
     """Some equalising pulses are as wide as line sync, so the two cannot be told apart."""
+    marks: list[Mark] = field(default_factory=list)
+    sync_lines: list[float] = field(default_factory=list)
+    """How long each whole vertical sync lasts."""
+    is_inverting: bool = False
+    """Line sync goes on upside down during vertical sync, as from an XOR or XNOR gate."""
 
     def __post_init__(self) -> None:
         if self.field_lines and not self.fields.lengths:
             object.__setattr__(self, "fields", Fields(self.field_lines))
+
+
+def usual_field_lines(sync: Sync) -> tuple[float, float]:
+    is_fast = sync.line_s < LINE_RANGE_S[0]
+    return (USUAL_FIELD_S[0] / sync.line_s, USUAL_FIELD_S[1] / sync.line_s) if is_fast else USUAL_LINES
+
+
+def _fields(sync: Sync, marks: list[Mark]) -> Fields:
+    return find_fields(marks, usual_field_lines(sync), float(sync.numbers[-1]))
+
+
+def separate_vertical(sync: Sync, pulses: Pulses) -> Vertical:
+    """From a wire of its own. It counts as one broad pulse a line, as if the two wires were joined."""
+    starts, ends = sync.place(pulses.starts_s), sync.place(pulses.ends_s)
+    lines_s, last = sync.lines_s, len(sync.lines_s) - 1
+    earlier, later = np.searchsorted(lines_s, pulses.starts_s) - 1, np.searchsorted(lines_s, pulses.ends_s)
+    pieces = sync.pieces[earlier.clip(0)]
+    marks = [
+        Mark(starts[at], ends[at], int(pieces[at]), earlier[at] >= 0, later[at] <= last, False, False)
+        for at in np.flatnonzero(pieces == sync.pieces[later.clip(max=last)])
+    ]
+    slack = GRID_TOLERANCE_S / sync.line_s
+    widths = [_to_nearby_half(mark.end - mark.start, slack / 2) for mark in marks]
+    counts = [(0, math.ceil(width - slack), 0) for width in widths]
+    fields = _fields(sync, marks)
+    return Vertical(counts, fields.lengths, [], [], fields, marks=marks, sync_lines=widths)
+
+
+def _to_nearby_half(lines: float, slack: float) -> float:
+    half = round(2 * lines) / 2
+    return half if abs(lines - half) < slack else lines
+
+
+def _true_end(end: float, width: float, slack: float) -> float:
+    """The last broad pulse may run on into line sync, or stop short for a serration."""
+    misses = [
+        abs(math.remainder(end, 0.5)),
+        abs(math.remainder(end - width, 1)),
+        abs(math.remainder(end + width, 0.5)),
+    ]
+    best = 1 if misses[1] < min(misses) + slack / 8 else int(np.argmin(misses))
+    return end + (0, -width, width)[best] * (misses[best] < slack)
 
 
 def find_vertical(sync: Sync) -> Vertical:
@@ -41,6 +93,11 @@ def find_vertical(sync: Sync) -> Vertical:
     slack = GRID_TOLERANCE_S / sync.line_s
     on_grid = abs(starts - slots / 2) < slack
     is_short = on_grid & ~sync.is_line & ~sync.is_broad
+    width = sync.width_s / sync.line_s
+    # Behind a gate that inverts line sync, a broad pulse starts where line sync would end.
+    is_late = abs(starts - width - np.round(starts - width)) < np.minimum(
+        slack, abs(starts - np.round(starts))
+    )
     short_at = dict(zip(slots[is_short].tolist(), np.flatnonzero(is_short).tolist(), strict=True))
     is_equalising, lines_s = sync.is_equalising, sync.lines_s
 
@@ -57,6 +114,7 @@ def find_vertical(sync: Sync) -> Vertical:
     broad = np.flatnonzero(sync.is_broad)
     gaps = starts[broad[1:]] - ends[broad[:-1]]
     counts, marks, equalising, broad_s, doubled, is_ambiguous = [], [], [], [], 0, False
+    sync_lines, is_inverting = [], False
     for group in np.split(broad, np.flatnonzero(gaps > DOUBLING_GAP_LINES[1]) + 1) if len(broad) else []:
         first, last = int(group[0]), int(group[-1])
         # A vertical sync that is moved to just before a line has a notch, to give that line its edge.
@@ -70,19 +128,37 @@ def find_vertical(sync: Sync) -> Vertical:
         sides = [int(sync.pieces[line]) for line in (earlier, later) if 0 <= line < len(lines_s)]
         if len(set(sides)) != 1:
             continue
-        before = run(int(np.ceil(2 * (starts[first] - slack))) - 1, -1)
+        is_inverted = not is_joined and bool(is_late[group].mean() >= 0.5)
+        start = starts[first] - width * (is_inverted and is_late[first])
+        is_inverting |= is_inverted
+        before = run(int(np.ceil(2 * (start - slack))) - 1, -1)
         after = run(int(np.ceil(2 * ends[last])), 1)
         equalising += [index for index in before + after if is_equalising[index]]
         broad_s += widths_s[group].tolist()
-        near = is_short & (starts > starts[first] - 1.1) & (starts < ends[last] + 1.1)
-        is_ambiguous |= bool(np.count_nonzero(near & ~is_equalising & (slots % 2 == 1)) > 1)
+        near = slice(*np.searchsorted(starts, [starts[first] - 1.1, ends[last] + 1.1]))
+        is_ambiguous |= bool(
+            np.count_nonzero(is_short[near] & ~is_equalising[near] & (slots[near] % 2 == 1)) > 1
+        )
         doubled += bool((starts[group[1:]] - ends[group[:-1]] > DOUBLING_GAP_LINES[0]).any())
         if len(sides) == 2:
             # A spike can split a broad pulse, off the grid.
-            later_ones = len(group) - 1 + last - group[-1] if is_joined else on_grid[group[1:]].sum()
+            in_step = (is_late if is_inverted else on_grid)[group[1:]]
+            later_ones = len(group) - 1 + last - group[-1] if is_joined else in_step.sum()
             counts.append((len(before), 1 + int(later_ones), len(after)))
+            sync_lines.append(_to_nearby_half(_true_end(ends[last], width, slack) - start, slack))
         neighbours = (earlier >= 0, later < len(lines_s), bool(before))
-        marks.append(Mark(starts[first], ends[last], sides[0], *neighbours, is_joined))
-    fields = find_fields(marks)
+        marks.append(Mark(start, ends[last], sides[0], *neighbours, is_joined))
+    fields = _fields(sync, marks)
     equalising_s = widths_s[equalising].tolist()
-    return Vertical(counts, fields.lengths, equalising_s, broad_s, fields, doubled, is_ambiguous)
+    return Vertical(
+        counts,
+        fields.lengths,
+        equalising_s,
+        broad_s,
+        fields,
+        doubled,
+        is_ambiguous,
+        marks,
+        sync_lines,
+        is_inverting,
+    )
