@@ -103,7 +103,7 @@ def _open_logic(
     if file.analog:
         return _open_analog(path, file.analog, rate_hz, None, volts_per_unit)
     raise RasterbenchError(
-        f"{path} has no wire with line sync of 14 to 38 kHz. Check --time-unit. {wires.advice}"
+        f"{path} has no wire with sync of 14 to 38 kHz. Check --time-unit. {wires.advice}"
     )
 
 

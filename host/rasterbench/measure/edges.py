@@ -18,7 +18,7 @@ LEAST_ERROR_S = 1e-9  # Files give times to the nanosecond.
 INTERPOLATION_SAMPLES = 0.1
 SETTLING_S, PORCH_S = 0.3e-6, 0.15e-6
 # As shares of the depth.
-MOST_NOISE, MOST_UNEVENNESS, BELOW_BLANKING, PLUGE = 0.1, 0.04, 0.2, 0.15
+MOST_NOISE, MOST_UNEVENNESS, BELOW_BLANKING, PLUGE, SET_UP = 0.1, 0.04, 0.2, 0.15, 0.3
 MOST_STRAY_SHARE = 0.002
 SURVEYED = 50_000
 END_S = 1e-6
@@ -78,7 +78,7 @@ def plain_sync(trace: Trace, plateaus: Plateaus) -> Sync | None:
     chosen = spread_over(len(sync.starts_s), 1000)
     starts_s, widths_s = sync.starts_s[chosen], sync.widths_s[chosen]
     tips_v = trace.mean(starts_s + 0.35 * widths_s, starts_s + 0.65 * widths_s)
-    blanking_v = high_v if is_two_level else _porch_v(trace, sync, plateaus)
+    blanking_v = _porch_v(trace, sync, plateaus)
     depth_v = blanking_v - low_v
     noise_v = _noise_v(trace, sync)
     uneven_v = float(np.ptp(np.percentile(tips_v, [1, 99]))) - 5 * noise_v
@@ -104,11 +104,11 @@ def _sliced_sync(trace: Trace, low_v: float, high_v: float, edge_noise_s: float)
 
 
 def _porch_v(trace: Trace, sync: Sync, plateaus: Plateaus) -> float:
-    """The lowest level above sync may be a bar that is darker than black."""
+    """The next level above sync may be black with a set-up, or a bar that is darker than black."""
     settled_s = max(SETTLING_S, 1.5 / trace.rate_hz)
     porches_s: list[Floats] = [sync.lines_s - settled_s - PORCH_S, sync.lines_s + sync.width_s + settled_s]
     porch_v = min(float(np.median(trace.mean(each_s, each_s + PORCH_S))) for each_s in porches_s)
-    is_near = abs(porch_v - plateaus.high_v) < PLUGE * (plateaus.high_v - plateaus.low_v)
+    is_near = -SET_UP < (porch_v - plateaus.high_v) / (plateaus.high_v - plateaus.low_v) < PLUGE
     return porch_v if is_near else plateaus.high_v
 
 

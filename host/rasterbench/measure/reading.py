@@ -19,6 +19,7 @@ from .wiring import Wiring
 ORDINARY_DISTORTION = 0.04
 SHORTEST_BLANKING_LINES, LEAST_BLANKED_SHARE = 5, 0.03
 SURE_SCORE, CLEAR_LEAD = 1.3, 0.2
+MOST_EXTRA_DEPTH = 1.15  # With more, the porches were picture.
 
 
 class Reading(NamedTuple):
@@ -34,7 +35,8 @@ class Reading(NamedTuple):
 
 def read_sync(trace: Trace, is_logic: bool) -> Reading | None:
     best = _upright(trace)
-    if plain := _plain(trace, best):
+    is_colour = best and strongest_subcarrier_hz(best.trace, best.sync)
+    if not is_colour and (plain := _plain(trace, best)):
         return best if best and _agree(best, plain) else plain
     if not (best and best.score > SURE_SCORE):
         fast = _fast(trace)
@@ -67,7 +69,7 @@ def _agree(porched: Reading, plain: Reading) -> bool:
     return (
         porched.polarity == plain.polarity
         and one.distortion <= ORDINARY_DISTORTION
-        and abs(one.depth_v / other.depth_v - 1) < ORDINARY_DISTORTION
+        and one.depth_v < MOST_EXTRA_DEPTH * other.depth_v
         and len(one.numbers) > 0.98 * len(other.numbers) - 2
         and np.count_nonzero(one.is_broad) >= np.count_nonzero(other.is_broad) - 2
     )

@@ -163,7 +163,7 @@ BAD_FILES = [
     (riff(fmt(), chunk(b"data", encode(RAMP), size=0)), "before it closed"),
     (
         b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR",
-        "not a WAV, NumPy, sigrok, VCD, Hantek, Saleae or CSV file: it starts with",
+        "not a WAV, FLAC, NumPy, sigrok, VCD, Hantek, Saleae or CSV file: it starts with",
     ),
     (b"RIFF\x04\0\0\0AVI ", "not a WAV"),
     (riff(DATA), "no fmt chunk"),

@@ -213,7 +213,7 @@ REFUSED = {
     "commas for both": (lambda v: plain(v).replace(".", ","), "both between and inside"),
     "units in cells": (lambda v: rows(v, "{0},{1} V"), "not a plain number"),
     "prose": (lambda v: "Dear reader,\nthis is no capture.\n", "no rows of plain numbers"),
-    "one long row": (lambda v: ",".join(map(str, v)), "one sample a row"),
+    "one long row": (lambda v: ",".join(map(str, v)), "does not give its sample rate"),
     "pickled array": (lambda v: saved(np.save, np.array([{}, {}])), "pickled"),
     "pickled member": (lambda v: saved(np.savez, v=v, notes={}), "pickled"),
     "pickle": (lambda v: pickle.dumps(v), "not a WAV"),

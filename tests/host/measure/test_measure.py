@@ -251,7 +251,7 @@ NOT_VIDEO = {
     "noise": np.random.default_rng(1).normal(0, 0.2, len(TIMES_S)),
     "sine at the line rate": np.sin(2 * np.pi * 15_734 * TIMES_S),
     "square at the line rate": TIMES_S * 15_734 % 1 < 0.5,
-    "VGA's line sync": TIMES_S * 31_469 % 1 > 0.12,
+    "XGA's line sync": TIMES_S * 48_363 % 1 > 0.1,
 }
 
 
