@@ -74,7 +74,9 @@ def checked(report):
 def of_wires(folder, positive=(), **wires):
     """The report on a VCD of active-low edges, with the wires in `positive` turned over."""
     end_s = max(edges_s[-1] for edges_s in wires.values()) + 10e-6
-    (folder / "in.vcd").write_text(logic.vcd({name: (name not in positive, each) for name, each in wires.items()}, end_s))
+    (folder / "in.vcd").write_text(
+        logic.vcd({name: (name not in positive, each) for name, each in wires.items()}, end_s)
+    )
     return checked(measure_file(folder / "in.vcd").report)
 
 

@@ -17,24 +17,26 @@ from .wires import Edges, LogicFile, Wires
 SURVEY_S = 0.05  # Two fields.
 MOST_SURVEYED_SAMPLES = 1 << 24
 BLANKING_WIDTHS = 1.08  # Of the sync within it, at the least.
-GREEN_AND_SYNC = [2, 4]
+RGBS_CHANNELS = 4
 
 
 class _Survey(NamedTuple):
     sync: Edges
     kind: Kind | None
+    is_two_level: bool = False
 
     @property
     def width_s(self) -> float:
         starts_s, ends_s = self.sync.lows()
         return float(np.median(ends_s - starts_s))
 
-    def is_blanking_round(self, other: "_Survey") -> bool:
+    def covers(self, other: "_Survey") -> bool:
         starts_s, ends_s = other.sync.lows()
-        is_within = self.sync.high_at((starts_s + ends_s) / 2).mean() < 0.05
-        return (
-            other.kind is not Kind.VERTICAL and is_within and self.width_s > BLANKING_WIDTHS * other.width_s
-        )
+        return bool(self.sync.high_at((starts_s + ends_s) / 2).mean() < 0.05)
+
+    def is_blanking_round(self, other: "_Survey") -> bool:
+        is_wider = self.width_s > BLANKING_WIDTHS * other.width_s
+        return other.kind is not Kind.VERTICAL and is_wider and self.covers(other)
 
 
 def channels_with_sync(capture: CaptureFile) -> list[int]:
@@ -54,8 +56,10 @@ def evident_channels(capture: CaptureFile, with_sync: list[int]) -> list[int]:
     found = {kind: [n for n in surveys if surveys[n].kind is kind and n not in pictures] for kind in Kind}
     if len(with_sync) == 1 and with_sync[0] not in pictures + found[Kind.LINE]:
         return with_sync
-    if found[Kind.COMPOSITE] == GREEN_AND_SYNC:
-        return GREEN_AND_SYNC[1:]
+    # Green may have sync too, and a raster's blanking may be no wider than its sync.
+    last = surveys[RGBS_CHANNELS] if found[Kind.COMPOSITE][-1:] == [len(numbers)] == [RGBS_CHANNELS] else None
+    if last and last.is_two_level and all(surveys[n].covers(last) for n in found[Kind.COMPOSITE]):
+        return [RGBS_CHANNELS]
     if found[Kind.COMPOSITE]:
         return found[Kind.COMPOSITE] * (len(found[Kind.COMPOSITE]) == 1)
     if found[Kind.LINE] and len(found[Kind.VERTICAL]) == 1:
@@ -76,7 +80,7 @@ def _survey(capture: CaptureFile) -> _Survey:
         return _Survey(Edges(True, np.empty(0)), None)
     sync = sliced([volts], capture.rate_hz, plateaus.middle_v)
     sync = without_glitches(active_low(sync, len(volts) / capture.rate_hz) if plateaus.is_two_level else sync)
-    return _Survey(sync, kind_of(sync))
+    return _Survey(sync, kind_of(sync), plateaus.is_two_level)
 
 
 def as_wires(capture: CaptureFile) -> LogicFile:

@@ -87,7 +87,9 @@ def kind_of(sync: Edges) -> Kind | None:
         return None
     broad_s = max(_broad_s(starts_s), 1.25 * float(np.median(widths_s)))
     is_broad = (widths_s > broad_s) & (widths_s < VERTICAL_SYNC_RANGE_S[1])
-    return Kind.COMPOSITE if is_broad.any() else Kind.LINE
+    # Where a wire changes its polarity, they go on without end.
+    runs_s = np.bincount(np.cumsum(~is_broad), widths_s * is_broad)
+    return Kind.COMPOSITE if ((runs_s > 0) & (runs_s < VERTICAL_SYNC_RANGE_S[1])).any() else Kind.LINE
 
 
 def _broad_s(starts_s: Times) -> float:

@@ -102,9 +102,7 @@ def _open_logic(
         return capture
     if file.analog:
         return _open_analog(path, file.analog, rate_hz, None, volts_per_unit)
-    raise RasterbenchError(
-        f"{path} has no wire with sync of 14 to 38 kHz. Check --time-unit. {wires.advice}"
-    )
+    raise RasterbenchError(f"{path} has no wire with sync of 14 to 38 kHz. Check --time-unit. {wires.advice}")
 
 
 def _carries_video(path: Path, recording: Recording, rate_hz: float | None) -> bool:

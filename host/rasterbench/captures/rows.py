@@ -52,7 +52,7 @@ def read_rows(path: Path, lines: Sequence[str]) -> tuple[list[Column], Stated]:
     lengths = sorted({len(column.values) for column in columns})
     if len(lengths) > 1:
         raise RasterbenchError(
-            f"{path} has rows of {lengths[0]:,} and of {lengths[-1]:,} samples. Its channels must have one length."
+            f"{path} has rows of {lengths[0]:,} and of {lengths[-1]:,} samples. They must have one length."
         )
     return columns, stated_in(header, ".")
 

@@ -19,7 +19,7 @@ Channel = Annotated[
     typer.Option(
         "--channel",
         metavar="N",
-        help="The capture's channel, by name or from 1, or two wires as H,V. Default: the one with sync.",
+        help="The capture's channel, by name or from 1, or two as H,V. Default: the one with sync.",
     ),
 ]
 TimeUnit = Annotated[

@@ -15,7 +15,7 @@ FAILED_CHECK_STATUS = 3  # 1 is an error, and 2 a bad command line.
 
 
 def measure(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A WAV, CSV, NumPy, sigrok or VCD capture.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A capture of video or sync.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
     standard: Annotated[
         str | None, typer.Option(metavar="NAME", help="Such as ntsc, pal or pal-m. Default: recognised.")
@@ -30,7 +30,7 @@ def measure(
     time_unit: TimeUnit = None,
     volts_per_unit: VoltsPerUnit = None,
 ) -> None:
-    """Measure recorded video, and check it against its standard.
+    """Measure recorded video or sync. Check it against its standard, or get its modeline.
 
     Example: rasterbench measure scope.csv --plots scope.png
     """

@@ -1,7 +1,7 @@
 """A waveform monitor and vectorscope for recorded video. It sees only volts.
 See docs/reference/measure-report.md.
 
-Imports `captures`, and the monitor of `bench` for its picture.
+Imports `captures`, `building` for the presets, and the monitor of `bench` for its picture.
 """
 
 from .analysis import Measurement, measure_file, measure_volts

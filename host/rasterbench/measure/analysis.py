@@ -126,8 +126,8 @@ def _measure_logic(capture: CaptureFile, recording: LogicRecording, named: Stand
     readings = read_logic(recording, capture.resolution_s)
     if not readings:
         raise RasterbenchError(
-            f"{capture.path} is not composite video or sync: {recording.names[0]!r} has no pulses that repeat "
-            "at 14 to 38 kHz, either way up. Check --channel and --time-unit."
+            f"{capture.path} is not composite video or sync: {recording.names[0]!r} has no pulses that "
+            "repeat at 14 to 38 kHz, either way up. Check --channel and --time-unit."
         )
     result, _ = _measure(readings, Subject(capture.rate_hz, capture.duration_s, named, False, True))
     first_s = float(result.sync.starts_s[0])

@@ -69,7 +69,9 @@ def find_fields(marks: list[Mark], usual: Range = USUAL_LINES, last_line: float 
         found = len(spans)
         spans = _believable(spans, usual, seen)
         faults = len(lengths) - len(spans)
-        if 2 * len(spans) <= found or not spans:
+        # Sync may settle after a spell of false pulses.
+        settles = any(one[1] is other[0] and {one, other} <= seen for one, other in pairwise(spans))
+        if not (2 * len(spans) > found or (settles and not np.ptp(_to_half(_lengths(spans))))):
             return Fields(faults=faults, doubt="the vertical syncs are too irregular to give one length")
 
     true = _true_lengths(spans)
@@ -80,7 +82,7 @@ def find_fields(marks: list[Mark], usual: Range = USUAL_LINES, last_line: float 
 
 
 def _with_short_fields(marks: list[Mark], usual: Range, last_line: float) -> Range:
-    """A false vertical sync halves a field. True short fields are all alike, up to both ends of the capture."""
+    """A false vertical sync halves a field. True short fields are all alike, from end to end."""
     if len(marks) < 2:
         return usual
     lengths = np.diff([mark.start for mark in marks])

@@ -16,7 +16,7 @@ NARROWER_S = 0.4e-6  # Than the usual line sync: a pulse of another width.
 BREEZEWAY_S, AFTER_BURST_S = (0.25e-6, 0.5e-6), (3.7e-6, 4.2e-6)
 LEAST_BREEZEWAY_RATE_HZ = 8e6
 # As shares of sync.
-SAME_LEVEL, MOST_BURST_OFFSET = 0.015, 0.3
+SAME_LEVEL, LEAST_BORDER, MOST_BURST_OFFSET = 0.015, 0.1, 0.3
 
 
 class Levels(NamedTuple):
@@ -44,7 +44,8 @@ def find_levels(trace: Trace, lines: Pulses) -> Levels:
     chance_v = 3 * float(np.std(whole_v - early_v)) / math.sqrt(len(starts_s))
     is_cut_short = whole_miss_v > 2 * early_miss_v + chance_v + 0.02 * _middle_mean(early_v - tips_v)
     blanking_v = early_v if is_cut_short and trace.rate_hz >= SEARCH_RATE_HZ else whole_v
-    blanking_v = _clear_of_burst(trace, lines, whole_v, front_v, tips_v, blanking_v)
+    if offset_v := _burst_offset_v(trace, lines, whole_v, _middle_mean(whole_v - tips_v)):
+        blanking_v = whole_v - offset_v
 
     chosen_s = _of_usual_width(lines, width_s)
     steady_v = np.median(sliding_window_view(np.pad(tips_v, 2, "edge"), 5), axis=1)
@@ -58,28 +59,25 @@ def _of_usual_width(lines: Pulses, width_s: float) -> Floats:
     return starts_s[spread_over(len(starts_s), MOST_SURVEYED_LINES)]
 
 
-def _clear_of_burst(
-    trace: Trace, lines: Pulses, whole_v: Floats, front_v: Floats, tips_v: Floats, otherwise_v: Floats
-) -> Floats:
+def _after_sync_v(trace: Trace, lines: Pulses, span_s: tuple[float, float]) -> Floats:
+    return trace.mean(lines.ends_s + span_s[0], lines.ends_s + span_s[1])
+
+
+def _burst_offset_v(trace: Trace, lines: Pulses, whole_v: Floats, depth_v: float) -> float:
     """A console's burst may be off centre. Blanking is then the level that the places beside it share."""
-    places_v = [
-        front_v,
-        *(trace.mean(*(lines.ends_s + at_s for at_s in span_s)) for span_s in (BREEZEWAY_S, AFTER_BURST_S)),
-    ]
+    front_v = front_porch_v(trace, lines)
+    places_v = front_v, _after_sync_v(trace, lines, BREEZEWAY_S), _after_sync_v(trace, lines, AFTER_BURST_S)
     front, breezeway, after = (_middle_mean(place_v - whole_v) for place_v in places_v)
-    depth_v = _middle_mean(whole_v - tips_v)
     same_v = SAME_LEVEL * depth_v + 3 * float(np.std(front_v - whole_v)) / math.sqrt(len(whole_v))
+    has_breezeway, ends_agree = trace.rate_hz >= LEAST_BREEZEWAY_RATE_HZ, abs(front - after) < same_v
     # A border may cover the front porch, or the end of the back porch, or both.
-    offset_v = min(front, after)
-    if trace.rate_hz >= LEAST_BREEZEWAY_RATE_HZ:
-        is_level = abs(breezeway - offset_v) < 2 * same_v
-        is_bordered = abs(front - after) < same_v and offset_v > breezeway + MOST_BURST_OFFSET * depth_v / 3
-        offset_v = (
-            offset_v if is_level else breezeway if is_bordered else offset_v * (abs(front - after) < same_v)
-        )
-    elif abs(front - after) > same_v:
-        return otherwise_v
-    return whole_v + offset_v if same_v < abs(offset_v) < MOST_BURST_OFFSET * depth_v else otherwise_v
+    if has_breezeway and abs(breezeway - min(front, after)) < 2 * same_v:
+        blanking_v = min(front, after)
+    elif has_breezeway and ends_agree and front > breezeway + LEAST_BORDER * depth_v:
+        blanking_v = breezeway
+    else:
+        blanking_v = front * ends_agree
+    return -blanking_v if same_v < abs(blanking_v) < MOST_BURST_OFFSET * depth_v else 0.0
 
 
 def _noise_v(trace: Trace, starts_s: Floats, length_s: float) -> tuple[float, float]:
@@ -108,9 +106,16 @@ def line_distortion(trace: Trace, lines: Pulses, levels: Levels) -> float:
     starts_s = chosen[:, None] + offsets_s
     tips_v = trace.mean(starts_s, starts_s + window_s)
     uneven_v = float(np.ptp(np.median(tips_v - tips_v.mean(1, keepdims=True), axis=0)))
-    if settling_s == SETTLING_S:
-        uneven_v = max(uneven_v, abs(_middle_mean(front_porch_v(trace, lines) - levels.blanking_v)))
     chance_v = 5 * levels.white_noise_v / math.sqrt(window_s * trace.rate_hz * len(chosen))
+    if settling_s == SETTLING_S:
+        step_v = _middle_mean(front_porch_v(trace, lines) - levels.blanking_v)
+        is_flat = uneven_v < SAME_LEVEL * levels.depth_v + chance_v
+        # A border can run up to sync. Then the start of the back porch stands in.
+        if step_v > 0 and is_flat and trace.rate_hz >= LEAST_BREEZEWAY_RATE_HZ:
+            step_v = min(
+                step_v, abs(_middle_mean(_after_sync_v(trace, lines, BREEZEWAY_S) - levels.blanking_v))
+            )
+        uneven_v = max(uneven_v, abs(step_v))
     return max(uneven_v - chance_v, 0) / levels.depth_v
 
 

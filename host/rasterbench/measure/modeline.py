@@ -14,9 +14,10 @@ from .report import Raster
 SAME_RATE = 300e-6  # The generator's own is within 200 ppm.
 SAME_WIDTH_S, FINE_WIDTH_S = 0.1e-6, 10e-9
 MOST_PIXELS = 4096
+LINE_RANGE_HZ, FIELD_RANGE_HZ = (14e3, 38e3), (45, 120)
 LEAST_PICTURE_LINES, LEAST_BLANK_LINES = 90, 4
 LEAST_PICTURE_S, LEAST_BLANKING_S = 10.1e-6, 0.7e-6
-LEAST_LIT_SHARE = 0.5
+LEAST_LIT_SHARE = 0.45
 LIT_SLACK = 0.01  # Of a line.
 
 
@@ -77,6 +78,7 @@ def raster_for(timing: Timing, lit: Area | None, assumed: list[str]) -> Raster:
     preset = min(_presets(), key=lambda each: _distance(timing, each.timing))
     is_same = _is_same(timing, preset.timing)
     area, assumed = _area(timing, lit, preset, is_same, assumed)
+    timing = _within_range(timing)
     scans = 1 + (timing.field_lines % 1 > 0)
     vertical = max(round(scans * timing.vertical_lines), 1)
     if vertical != scans * timing.vertical_lines:
@@ -111,6 +113,16 @@ def raster_for(timing: Timing, lit: Area | None, assumed: list[str]) -> Raster:
     except RasterbenchError as error:
         return Raster(preset.name, is_same, None, [], f"The generator cannot make it: {error}")
     return Raster(preset.name, is_same, f"raster={word}", assumed)
+
+
+def _within_range(timing: Timing) -> Timing:
+    """A rate that was set to an end of the generator's range may be measured just beyond it."""
+    least_hz, most_hz = (
+        pick(line, field * timing.field_lines)
+        for pick, line, field in zip((max, min), LINE_RANGE_HZ, FIELD_RANGE_HZ, strict=True)
+    )
+    line_s = 1 / min(max(1 / timing.line_s, least_hz), most_hz)
+    return timing._replace(line_s=line_s) if abs(line_s / timing.line_s - 1) < SAME_RATE else timing
 
 
 def _area(

@@ -1,4 +1,4 @@
-"""Cuts a capture where its line rate changes, or where it must be read in another way, and reads each part."""
+"""Cuts a capture where its line rate changes, or its polarity or its levels, and reads each part."""
 
 from collections.abc import Callable
 from itertools import pairwise

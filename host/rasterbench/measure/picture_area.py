@@ -14,7 +14,7 @@ from .vertical import Vertical
 CELLS = 512  # To a line.
 LIT_MV = 35
 BURST_END_S = 2.9e-6  # From the start of its flat part, with room for its edge.
-LASTING_S = 0.5e-6
+LASTING_S, PORCH_S = 0.5e-6, 0.35e-6
 
 
 class Area(NamedTuple):
@@ -61,18 +61,35 @@ def own_picture_mv(trace: Trace, sync: Sync, field: Field, burst: Burst | None, 
     return levels_mv.clip(0)
 
 
-def other_picture_mv(trace: Trace, lines_s: Floats, sync: Sync, mv: float) -> tuple[float, Floats] | None:
+def other_picture_mv(
+    name: str, trace: Trace, lines_s: Floats, sync: Sync, mv: float
+) -> tuple[float, Floats] | None:
     """A channel's blanking, and its picture from there. None unless it is steady during line sync."""
-    blanking_v = trace.mean(lines_s + 0.4 * sync.width_s, lines_s + 0.6 * sync.width_s)
-    if np.ptp(np.percentile(blanking_v, [5, 95])) * mv > LIT_MV:
+    tips_mv = trace.mean(lines_s + 0.4 * sync.width_s, lines_s + 0.6 * sync.width_s) * mv
+    if np.ptp(np.percentile(tips_mv, [5, 95])) > LIT_MV:
         return None
-    level_v = float(np.median(blanking_v))
-    return level_v * mv, (cells_v(trace, lines_s, sync.line_s) - level_v) * mv
+    levels_mv, blanking_mv = cells_v(trace, lines_s, sync.line_s) * mv, float(np.median(tips_mv))
+    levels_mv[:, : round(sync.width_s / sync.line_s * CELLS)] = (
+        blanking_mv  # The last line's edge may be there.
+    )
+    if name != "G":
+        return blanking_mv, levels_mv - blanking_mv
+    # Green may carry sync. Of its porches, across and down, at least one is blank.
+    back = round((sync.width_s + PORCH_S) / sync.line_s * CELLS)
+    porches_mv = (
+        levels_mv[:, back],
+        levels_mv[:, -round(PORCH_S / sync.line_s * CELLS)],
+        levels_mv[0],
+        levels_mv[-1],
+    )
+    blanking_mv = min(float(np.median(each_mv)) for each_mv in porches_mv)
+    return blanking_mv, (levels_mv - blanking_mv).clip(0)
 
 
 def channel_levels(name: str, blanking_mv: float, picture_mv: Floats, line_s: float) -> Channel:
-    """Its lowest and highest levels that last, so that neither noise nor overshoot counts."""
-    spans = sliding_window_view(picture_mv, round(LASTING_S / line_s * CELLS), axis=1)
+    """Its lowest and highest levels that last, so that neither dither nor overshoot counts."""
+    count = round(LASTING_S / line_s * CELLS)
+    spans = sliding_window_view(sliding_window_view(picture_mv, count, axis=1).mean(2), count, axis=1)
     return Channel(name, blanking_mv, min(float(spans.max(2).min()), 0), max(float(spans.min(2).max()), 0))
 
 

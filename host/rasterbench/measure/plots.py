@@ -22,7 +22,11 @@ PICTURE_S = 0.07
 COMPONENT_SYNC_V = 0.3
 PHOSPHOR = LinearSegmentedColormap.from_list("phosphor", ["#0d4a20", "#35d460", "#e4ffe9"])
 FIELD_S, CHANNEL_LINES = 0.02, 12
-CHANNEL_COLOURS = dict.fromkeys(("R", "Pr"), "#ff6050") | dict.fromkeys(("G", "Y"), "#50ff80") | dict.fromkeys(("B", "Pb"), "#60a0ff")
+CHANNEL_COLOURS = (
+    dict.fromkeys(("R", "Pr"), "#ff6050")
+    | dict.fromkeys(("G", "Y"), "#50ff80")
+    | dict.fromkeys(("B", "Pb"), "#60a0ff")
+)
 SCREEN, GRATICULE = "#080c09", "#e0a850"
 
 
@@ -39,6 +43,7 @@ def save_plots(measurement: Findings, path: PathName) -> None:
 
 def save_picture(measurement: Findings, path: PathName) -> None:
     from rasterbench.bench.monitor import Monitor
+    from rasterbench.bench.runs.watching import geometry_for
 
     trace, sync = measurement.trace, measurement.sync
     first = max(round((sync.starts_s[0] - measurement.trace_start_s - PICTURE_S / 4) * trace.rate_hz), 0)
@@ -48,7 +53,9 @@ def save_picture(measurement: Findings, path: PathName) -> None:
         volts = _with_channels(measurement, measurement.read_channel, first, volts)
     elif not measurement.report.standard:  # The composite input takes only a television's lines.
         volts = volts[:, None] * np.float32([1, 0, 0])
-    monitor = Monitor(setup_ire=measurement.standard.black_mv / standards.IRE_MV)
+    setting = volts.ndim > 1 and measurement.report.raster and measurement.report.raster.setting
+    geometry = geometry_for({"raster": setting.removeprefix("raster=")}) if setting else None
+    monitor = Monitor(setup_ire=measurement.standard.black_mv / standards.IRE_MV, geometry=geometry)
     picture = monitor.picture(monitor.scan(volts, trace.rate_hz))
     with replacing(path) as file:
         write_picture(picture, file, picture_format(path))
@@ -124,7 +131,7 @@ def _draw_vectors(axes: Axes, measurement: Findings) -> None:
     span_mv = share * (standard.white_mv - standard.black_mv)
     reach_mv = 0.85 * span_mv
     axes.set(xlim=(-reach_mv, reach_mv), ylim=(-reach_mv, reach_mv), aspect="equal")
-    dotted = ", dotted where V is inverted" * bool(standard.burst_swing_deg)
+    dotted = ", dotted for −V lines" * bool(standard.burst_swing_deg)
     axes.set(title=f"Vectors, with {share:.0%} targets{dotted}", xlabel="U, mV", ylabel="V, mV")
     axes.add_patch(Circle((0, 0), 0.97 * reach_mv, fill=False, color=GRATICULE, linewidth=0.5))
     axes.axhline(0, color=GRATICULE, linewidth=0.3)
@@ -137,7 +144,9 @@ def _draw_vectors(axes: Axes, measurement: Findings) -> None:
         for degrees, part in ((standards.HUE_TOLERANCE_DEG, standards.CHROMA_TOLERANCE), (10, 0.15)):
             # PAL's other lines have V upside down.
             for middle, style in [(hue, "solid")] + [(-hue, "dotted")] * bool(dotted):
-                box = Wedge((0, 0), size * (1 + part), middle - degrees, middle + degrees, width=2 * part * size)
+                box = Wedge(
+                    (0, 0), size * (1 + part), middle - degrees, middle + degrees, width=2 * part * size
+                )
                 box.set(fill=False, color=GRATICULE, linewidth=0.7, linestyle=style)
                 axes.add_patch(box)
         label = target * 0.85 - 0.12 * span_mv * target / size * (1 if name != "burst" else 1j)

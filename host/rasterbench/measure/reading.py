@@ -11,7 +11,7 @@ from .burst import strongest_subcarrier_hz
 from .echo import LEAST_CLEAR_DELAY_S, Echo, likely_echoes, without
 from .edges import plain_plateaus, plain_sync
 from .pulses import Slicer, usual_line_s
-from .sync import STANDARD_WIDTH_S, Sync, coverage, find_sync
+from .sync import RESOLVING_RATE_HZ, STANDARD_WIDTH_S, Sync, coverage, find_sync
 from .trace import Trace
 from .wiring import Wiring
 
@@ -69,7 +69,8 @@ def _agree(porched: Reading, plain: Reading) -> bool:
     return (
         porched.polarity == plain.polarity
         and one.distortion <= ORDINARY_DISTORTION
-        and one.depth_v < MOST_EXTRA_DEPTH * other.depth_v
+        # In a slow capture, an aliased burst may pass for a level.
+        and (one.depth_v < MOST_EXTRA_DEPTH * other.depth_v or plain.trace.rate_hz < RESOLVING_RATE_HZ)
         and len(one.numbers) > 0.98 * len(other.numbers) - 2
         and np.count_nonzero(one.is_broad) >= np.count_nonzero(other.is_broad) - 2
     )

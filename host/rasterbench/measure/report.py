@@ -199,9 +199,8 @@ class Report:
         rows += [*self._detail_rows(), ""]
         for each in self.stretches[:MOST_SHOWN_STRETCHES]:
             report = each.report
-            rows.append(
-                f"From {each.start_s * 1e3:.3f} to {each.end_s * 1e3:.3f} ms, {report.lines:,} lines: {report.title}"
-            )
+            span = f"From {each.start_s * 1e3:.3f} to {each.end_s * 1e3:.3f} ms"
+            rows.append(f"{span}, {report.lines:,} lines: {report.title}")
             shown = [
                 report._row(name, value)
                 for name in STRETCH_FIGURES
@@ -231,8 +230,8 @@ class Report:
     def _detail_rows(self) -> list[str]:
         rows = [f"{f'{name} sync'.capitalize():20}{sign:>12}" for name, sign in self.sync_polarities.items()]
         rows += [
-            f"{f'Channel {each.name}':20}{each.highest_mv:12.1f} mV     highest, and {each.lowest_mv:z.1f} lowest, "
-            f"from blanking at {each.blanking_mv:z.1f}"
+            f"Channel {each.name:12}{each.highest_mv:12.1f} mV     highest, and {each.lowest_mv:z.1f} "
+            f"lowest, from blanking at {each.blanking_mv:z.1f}"
             for each in self.channels
         ]
         if raster := self.raster:

@@ -11,7 +11,7 @@ from . import grading, picture_area, timing
 from .bars import find_bars
 from .burst import Burst, find_burst, strongest_subcarrier_hz
 from .findings import ChannelReader, Findings
-from .picture_area import Area
+from .picture_area import Area, Field
 from .reading import Reading
 from .recognition import recognise, retuned, with_black_found
 from .report import Report
@@ -41,6 +41,11 @@ class Subject:
     """What the file's channels would be, if it were RGB or component video."""
     own_channel: int = 0
     read_channel: ChannelReader | None = None
+
+    @property
+    def channel_mv(self) -> float | None:
+        """A sync channel may be at logic level, which says nothing of the others' unit."""
+        return 1000 if self.calibrated and self.channels[self.own_channel] == "sync" else None
 
 
 def report_on(reading: Reading, subject: Subject) -> Findings:
@@ -98,9 +103,7 @@ def _no_standard(vertical: Vertical) -> Standard:
 def _for_components(standard: Standard) -> Standard:
     """With no subcarrier to keep to, the line has PAL's tolerance. The levels are PAL's in every system."""
     line_us = PAL_60.line_us if standard.field_lines == PAL_60.field_lines else standard.line_us
-    return replace(
-        standard, line_us=line_us, sync_mv=PAL.sync_mv, black_mv=0, white_mv=PAL.white_mv
-    )
+    return replace(standard, line_us=line_us, sync_mv=PAL.sync_mv, black_mv=0, white_mv=PAL.white_mv)
 
 
 def _add_polarities(report: Report, reading: Reading) -> None:
@@ -125,24 +128,33 @@ def _add_picture(
     if field is None or sync.is_noisy or not len(field.lines_s):
         return None
     own_mv = picture_area.own_picture_mv(trace, sync, field, burst, mv)
-    pictures_mv: list[Floats] = [own_mv]
-    if subject.read_channel and not burst:
-        start_s, found = float(field.lines_s[0]), []
-        for index, name in enumerate(subject.channels):
-            if index == subject.own_channel:
-                levels = float(np.median(sync.blanking_v)) * mv, own_mv
-            else:
-                other = subject.read_channel(index, start_s, float(field.lines_s[-1]) + 2 * sync.line_s)
-                levels = picture_area.other_picture_mv(
-                    other, field.lines_s - start_s, sync, 1000 if subject.calibrated else mv
-                )
-            found += [(name, levels)] * (name != "sync")
-        if all(levels for _, levels in found):
-            report.channels = [
-                picture_area.channel_levels(name, *levels, sync.line_s) for name, levels in found
-            ]
-            pictures_mv = [levels[1] for _, levels in found]
+    channels = {} if burst else _channels(sync, field, own_mv, subject, mv)
+    report.channels = [
+        picture_area.channel_levels(name, *each, sync.line_s) for name, each in channels.items()
+    ]
+    pictures_mv = [picture_mv for _, picture_mv in channels.values()] or [own_mv]
     return picture_area.lit_area(pictures_mv, field, sync.noise_v * mv)
+
+
+def _channels(
+    sync: Sync, field: Field, own_mv: Floats, subject: Subject, mv: float
+) -> dict[str, tuple[float, Floats]]:
+    """The blanking and the picture of each. None, if any does not keep step with sync."""
+    found, start_s, end_s = {}, float(field.lines_s[0]), float(field.lines_s[-1]) + 2 * sync.line_s
+    for index, name in enumerate(subject.channels):
+        if name == "sync" or not subject.read_channel:
+            continue
+        if index == subject.own_channel:
+            found[name] = float(np.median(sync.blanking_v)) * mv, own_mv
+            continue
+        trace = subject.read_channel(index, start_s, end_s)
+        levels = picture_area.other_picture_mv(
+            name, trace, field.lines_s - start_s, sync, subject.channel_mv or mv
+        )
+        if levels is None:
+            return {}
+        found[name] = levels
+    return found
 
 
 def _is_broadcast(report: Report, standard: Standard, sync: Sync) -> bool:

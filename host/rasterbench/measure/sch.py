@@ -9,7 +9,7 @@ from rasterbench.standards import NTSC_443, Standard
 from .burst import FLAT_LENGTH_S, Burst
 from .report import Report
 from .sync import Sync
-from .trace import Trace
+from .trace import Trace, spread_over
 from .vertical import Vertical
 
 SCH = ("sch_phase_deg", "sch_spread_deg")
@@ -18,6 +18,7 @@ LEAST_COHERENCE = 0.7
 MOST_ERROR_DEG, MOST_SAMPLING_DEG, MOST_NOISE_DEG = 3.0, 5.0, 15.0
 NOISE_PEAKS = 7  # Peak to peak, in standard deviations.
 LEAST_SPREAD_DEG = 5.0
+LAG_REACH_S, LOBES = 50e-9, 4
 
 
 def grade_sch(
@@ -33,6 +34,7 @@ def grade_sch(
     if degrees_a_second * sync.sampling_error_s > MOST_SAMPLING_DEG:
         return report.skip("the samples do not place the edge of sync finely enough", *SCH)
 
+    lines_s = lines_s + _half_height_lag_s(trace, sync)
     phases_deg = (
         np.degrees(np.angle(burst.references)) + degrees_a_second * lines_s + 90 * (burst.v_signs > 0)
     )
@@ -59,3 +61,16 @@ def grade_sch(
     report.add(SCH[1], spread_deg)
     if NOISE_PEAKS * noise_deg > max(LEAST_SPREAD_DEG, spread_deg / 3):
         report.skip("noise moves the edges too far", SCH[1])
+
+
+def _half_height_lag_s(trace: Trace, sync: Sync) -> float:
+    """Edges are timed by their area. One that is not symmetrical passes half its height at another time."""
+    chosen = spread_over(len(sync.numbers), 400)
+    offsets_s = np.linspace(-LAG_REACH_S, LAG_REACH_S, 41)
+    places = (sync.lines_s[chosen, None] + offsets_s) * trace.rate_hz
+    index = places.astype(np.int64)[..., None] + np.arange(1 - LOBES, LOBES + 1)
+    # Lanczos interpolation, since straight lines would cut the curve's corner.
+    weights = np.sinc(places[..., None] - index) * np.sinc((places[..., None] - index) / LOBES)
+    edge_v = np.average(trace.volts[index.clip(0)], -1, weights).mean(0)
+    half_v = sync.blanking_v[chosen].mean() - sync.depth_v / 2
+    return float(np.interp(-half_v, -edge_v, offsets_s))

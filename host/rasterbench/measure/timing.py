@@ -65,8 +65,8 @@ def grade_lines(report: Report, standard: Standard, trace: Trace, sync: Sync) ->
         places = sync.place(sync.strays_s)
         shift_us = float(np.median(places - np.round(places))) * sync.line_s * 1e6
         report.notes.append(
-            f"Some line pulses in a row come {abs(shift_us):.1f} µs {'late' if shift_us > 0 else 'early'}, as "
-            f"where sync has been XORed with vertical sync twice. They are left out: {sync.strays}."
+            f"Some line pulses in a row come {abs(shift_us):.1f} µs {'late' if shift_us > 0 else 'early'}, "
+            f"as where sync has been XORed with vertical sync twice. They are left out: {sync.strays}."
         )
     elif sync.strays:
         report.notes.append(f"Lone line pulses that are out of step are left out: {sync.strays}.")
@@ -178,10 +178,9 @@ def _add_offsets(report: Report, sync: Sync, offsets: list[float]) -> None:
 
 def _add_pulses(report: Report, standard: Standard, sync: Sync, vertical: Vertical) -> None:
     # Equalising pulses are half as wide as line sync, and must survive the smoothing.
-    blur_s = max(sync.smoothing_s * sync.is_noisy, 4 * sync.sampling_error_s)
-    if blur_s > 0.45 * sync.width_s:
+    if sync.smoothing_s * sync.is_noisy > 0.45 * sync.width_s:
         return report.skip(
-            "the capture is too noisy or slow to show each vertical pulse", *WIDTHS, VERTICAL_WIDTH, *COUNTS
+            "the capture is too noisy to show each vertical pulse", *WIDTHS, VERTICAL_WIDTH, *COUNTS
         )
     if sync.distortion > 2 * MOST_DISTORTION:
         return report.skip(
@@ -199,7 +198,9 @@ def _add_pulses(report: Report, standard: Standard, sync: Sync, vertical: Vertic
         report.skip(NO_VERTICAL, COUNTS[0], COUNTS[2], VERTICAL_WIDTH)
     else:
         report.skip("the capture holds no whole vertical interval", *COUNTS, VERTICAL_WIDTH)
-    if vertical.is_ambiguous:
+    if 4 * sync.sampling_error_s > 0.45 * sync.width_s:
+        report.skip("the capture is too slow to show each vertical pulse", *WIDTHS, COUNTS[0], COUNTS[2])
+    elif vertical.is_ambiguous:
         report.skip("the equalising pulses are as wide as line sync", WIDTHS[0], COUNTS[0], COUNTS[2])
 
 

@@ -16,7 +16,7 @@ DOUBLING_GAP_LINES = (0.8, 12)
 GRID_TOLERANCE_S = 1.3e-6
 LONGEST_NOTCH_S = 2.2e-6
 JOINED_LINES = 1.2
-USUAL_FIELD_S = (12e-3, 25e-3)  # For lines that are faster than a television's.
+USUAL_FIELD_S = (12e-3, 24e-3)
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class Vertical:
 
 
 def usual_field_lines(sync: Sync) -> tuple[float, float]:
-    is_fast = sync.line_s < LINE_RANGE_S[0]
-    return (USUAL_FIELD_S[0] / sync.line_s, USUAL_FIELD_S[1] / sync.line_s) if is_fast else USUAL_LINES
+    shortest, longest = (each_s / sync.line_s for each_s in USUAL_FIELD_S)
+    return shortest if sync.line_s < LINE_RANGE_S[0] else USUAL_LINES[0], max(longest, USUAL_LINES[1])
 
 
 def _fields(sync: Sync, marks: list[Mark]) -> Fields:
@@ -131,6 +131,9 @@ def find_vertical(sync: Sync) -> Vertical:
         is_inverted = not is_joined and bool(is_late[group].mean() >= 0.5)
         start = starts[first] - width * (is_inverted and is_late[first])
         is_inverting |= is_inverted
+        # If it ends in mid-line, its last pulse may be too short to be broad.
+        if is_inverted and last + 1 < len(ends) and is_late[last + 1]:
+            last += bool(starts[last + 1] - ends[last] < width + slack)
         before = run(int(np.ceil(2 * (start - slack))) - 1, -1)
         after = run(int(np.ceil(2 * ends[last])), 1)
         equalising += [index for index in before + after if is_equalising[index]]

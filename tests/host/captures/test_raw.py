@@ -11,7 +11,12 @@ from rasterbench.measure import measure_file
 
 RATE_HZ = hacktv.RATE_HZ["ntsc"]
 # The type, the counts to a volt, and the count of blanking.
-SUFFIXES = {".u8": ("u1", 160, 70), ".s8": ("i1", 120, -10), ".U16": ("<u2", 4e4, 2e4), ".s16": ("<i2", 3e4, 0)}
+SUFFIXES = {
+    ".u8": ("u1", 160, 70),
+    ".s8": ("i1", 120, -10),
+    ".U16": ("<u2", 4e4, 2e4),
+    ".s16": ("<i2", 3e4, 0),
+}
 SUFFIXES |= {".f32": ("<f4", 0.8, 0.1)}
 
 

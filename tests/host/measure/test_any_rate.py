@@ -54,12 +54,16 @@ def test_hum_and_noise_on_a_fast_source():
     assert (values["sync_width_us"], values["sync_mv"] or 286) == pytest.approx((3.81, 286), rel=0.01)
 
 
-@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(12, 200))])
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(12, 200))]
+)
 def test_any_gate_at_any_rate(tmp_path, seed):
     drawn = random_logic_sync(seed)
     report = machines.of_wires(tmp_path, sync=logic_sync(**drawn, fields=4)[0])
     values = report.values
-    assert (values["line_period_us"], values["sync_width_us"]) == pytest.approx((drawn["line_s"] * 1e6, drawn["sync_s"] * 1e6), abs=2e-3)
+    assert (values["line_period_us"], values["sync_width_us"]) == pytest.approx(
+        (drawn["line_s"] * 1e6, drawn["sync_s"] * 1e6), abs=2e-3
+    )
     assert (values["field_lines"], values["vertical_sync_lines"]) == (drawn["lines"], drawn["vsync_lines"])
     assert (report.changes, report.gaps_s, report.breaks_s) == ([], [], [])
 
@@ -68,14 +72,16 @@ def printed_mode(report):
     return mode_of(re.search(r"raster=(\S+)", report.as_text())[1])
 
 
-def assert_same_sync(found, sent):
+def assert_same_sync(found, sent, narrower_s=0.0):
     # The generator's own limits.
     assert found.line_s == pytest.approx(sent.line_s, rel=200e-6)
-    assert found.sync_s == pytest.approx(sent.sync_s, abs=40e-9)
+    assert -40e-9 - narrower_s < found.sync_s - sent.sync_s < 40e-9
     assert (found.field_lines, found.vertical_lines) == (sent.field_lines, sent.vertical_lines)
 
 
-@pytest.mark.parametrize("seed", [*range(10), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(10, 120))])
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(10, 120))]
+)
 @pytest.mark.slow_except("0", "1")
 def test_a_random_raster_comes_back_from_its_pins_and_its_wave(tmp_path, seed):
     word = random_modeline(seed)
@@ -88,7 +94,9 @@ def test_a_random_raster_comes_back_from_its_pins_and_its_wave(tmp_path, seed):
         assert found.negative == sent.negative
     report = machines.checked(measure_file(tmp_path / "out.wav").report)
     found = printed_mode(report)
-    assert_same_sync(found, sent)
+    # On Y, an edge that runs from white with no porch passes half of sync's height a rise time sooner.
+    porches_s = sent.picture_s[0] - sent.sync_s, sent.line_s - sent.picture_s[1]
+    assert_same_sync(found, sent, 40e-9 * (output == "ypbpr") * sum(each_s < 0.1e-6 for each_s in porches_s))
     assert found.picture_s == pytest.approx(sent.picture_s, abs=0.008 * sent.line_s)
     assert (found.height, found.front_lines) == pytest.approx((sent.height, sent.front_lines), abs=1)
     assert (report.changes, report.gaps_s, report.breaks_s) == ([], [], [])
@@ -123,8 +131,14 @@ def test_a_raster_that_the_generator_cannot_make_says_why(tmp_path):
     ("settings", "levels_mv"),
     [
         ({"output": "rgb"}, {"R": (0, 525), "G": (0, 525), "B": (0, 525)}),
-        ({"output": "rgb", "sync.on_green": True, "standard": "pal"}, {"R": (0, 525), "G": (0, 525), "B": (0, 525)}),
-        ({"output": "ypbpr", "raster": "480p"}, {"Y": (0, 525), "Pb": (-262.5, 262.5), "Pr": (-262.5, 262.5)}),
+        (
+            {"output": "rgb", "sync.on_green": True, "standard": "pal"},
+            {"R": (0, 525), "G": (0, 525), "B": (0, 525)},
+        ),
+        (
+            {"output": "ypbpr", "raster": "480p"},
+            {"Y": (0, 525), "Pb": (-262.5, 262.5), "Pr": (-262.5, 262.5)},
+        ),
     ],
     ids=["rgb", "on green", "ypbpr"],
 )

@@ -65,14 +65,19 @@ MODES = {
     ids=" to ".join,
 )
 @pytest.mark.slow_except(
-    "480p to 240p to 384p-one wire", "240p to 480p-video", "240p to 240p, faster-two wires", "480p to 400p-two wires"
+    "480p to 240p to 384p-one wire",
+    "240p to 480p-video",
+    "240p to 240p, faster-two wires",
+    "480p to 400p-two wires",
 )
 def test_each_mode_gets_its_own_figures(tmp_path, form, names):
     modes = [MODES[name] for name in names]
     line_s, vertical_s, changes_s = joined(*modes)
     report = report_by(form, tmp_path, line_s, vertical_s)
     # Where only the fields change, it shows at the next vertical sync.
-    assert [each.time_s for each in report.changes] == pytest.approx(changes_s, abs=1.4e-3 if modes[0][0] == modes[1][0] else 0.2e-3)
+    assert [each.time_s for each in report.changes] == pytest.approx(
+        changes_s, abs=1.4e-3 if modes[0][0] == modes[1][0] else 0.2e-3
+    )
     assert figures(report, "line_period_us") == pytest.approx([1e6 * mode[0] for mode in modes], abs=1e-4)
     assert figures(report, "field_lines") == [mode[1] for mode in modes]
     assert (report.values["line_period_us"] is None) == (modes[0][0] != modes[1][0])
@@ -101,8 +106,14 @@ def test_a_console_that_goes_from_262_lines_to_interlace():
 
 @pytest.mark.slow
 def test_ntsc_and_then_pal_each_get_their_colour():
-    report = machines.of_volts(np.concatenate([SOURCES[name].render(3).volts for name in ("ntsc", "pal")]), SOURCES["pal"].render(1).rate_hz)
-    assert [(each.report.standard, each.report.failed) for each in report.stretches] == [("ntsc", []), ("pal", [])]
+    report = machines.of_volts(
+        np.concatenate([SOURCES[name].render(3).volts for name in ("ntsc", "pal")]),
+        SOURCES["pal"].render(1).rate_hz,
+    )
+    assert [(each.report.standard, each.report.failed) for each in report.stretches] == [
+        ("ntsc", []),
+        ("pal", []),
+    ]
     assert report.values["subcarrier_hz"] is None
 
 
@@ -120,7 +131,10 @@ def test_two_bursts_a_minute_apart_are_measured_on_their_edges(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 100e6
-    assert (report.values["field_lines"], report.values["line_period_us"]) == (262, pytest.approx(63.695, abs=1e-5))
+    assert (report.values["field_lines"], report.values["line_period_us"]) == (
+        262,
+        pytest.approx(63.695, abs=1e-5),
+    )
     assert report.gaps_s == [pytest.approx((second_s - 60, second_s), abs=1e-4)]
     assert [each.time_s for each in report.changes] == pytest.approx([second_s], abs=1e-6)
 

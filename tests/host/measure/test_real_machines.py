@@ -10,7 +10,9 @@ from helpers.machines import COMPOSITE_FORMS, FORMS, RATE_HZ, edges_of, gated, l
 from rasterbench.bench.sources import SOURCES
 
 
-def console(offset_v=0.023, burst_v=0.332, gap_s=0.7e-6, border_v=0.051, porches_s=(4.6e-6, 1.6e-6), rate_hz=RATE_HZ):
+def console(
+    offset_v=0.023, burst_v=0.332, gap_s=0.7e-6, border_v=0.051, porches_s=(4.6e-6, 1.6e-6), rate_hz=RATE_HZ
+):
     line_s, vertical_s = raster(63.695e-6, 262, 4.7e-6, 3)
     sync_s = gated(line_s, vertical_s, "xnor")
     volts = machines.video(sync_s, border_v, porches_s, rate_hz)
@@ -52,7 +54,11 @@ def test_a_burst_that_is_off_centre_is_no_blanking_and_no_echo(changes, noise_v)
 @pytest.mark.slow_except("7-4.7e-06-one wire", "7-4.7e-06-video", "1-4e-06-one wire")
 def test_each_broad_pulse_from_an_xor_gate_counts(tmp_path, form, count, sync_s):
     values = report_by(form, tmp_path, *raster(63.695e-6, 262, sync_s, 3, count), "xnor").values
-    assert (values["broad_pulses"], values["vertical_sync_lines"], values["field_lines"]) == (count, count, 262)
+    assert (values["broad_pulses"], values["vertical_sync_lines"], values["field_lines"]) == (
+        count,
+        count,
+        262,
+    )
 
 
 @pytest.mark.parametrize(("name", "count"), [("xnor", 3), ("scrolling", 4)])
@@ -64,11 +70,17 @@ def test_our_own_xnor_sources_give_their_count(name, count):
 
 def test_interlace_through_an_xor_gate_has_no_field_offsets(tmp_path):
     report = report_by("one wire", tmp_path, *raster(64e-6, 312.5, 4.7e-6, 5), "xnor")
-    assert (report.values["field_lines"], report.values["vertical_sync_lines"], report.notes) == (312.5, 3, [])
+    assert (report.values["field_lines"], report.values["vertical_sync_lines"], report.notes) == (
+        312.5,
+        3,
+        [],
+    )
 
 
 @pytest.mark.parametrize("form", ["one wire", "video"])
-@pytest.mark.parametrize(("count", "shift_s", "first"), [(3, -4.7e-6, 20), (1, -4e-6, 20), (16, 2e-6, 9), (4, -5e-6, -2)])
+@pytest.mark.parametrize(
+    ("count", "shift_s", "first"), [(3, -4.7e-6, 20), (1, -4e-6, 20), (16, 2e-6, 9), (4, -5e-6, -2)]
+)
 @pytest.mark.slow_except("3--4.7e-06-20-video", "4--5e-06--2-one wire", "1--4e-06-20-one wire")
 def test_sync_that_was_xored_twice_has_no_vertical_sync_and_no_splice(tmp_path, form, count, shift_s, first):
     numbers = np.arange(3 * 262 + 21)

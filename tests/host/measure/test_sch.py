@@ -23,8 +23,13 @@ def from_one_burst(mode, volts, rate_hz):
     """hacktv starts at line 1 of a first field, whose edge is half a sample before its first sample."""
     line = 13 if mode == "ntsc" else 15
     line_s = {"pal": 64e-6}.get(mode, 286 / 4.5e6)
-    places = round((line - 1) * line_s * rate_hz) + np.arange(round(6.1e-6 * rate_hz), round(7.5e-6 * rate_hz))
-    phases = [2 * np.pi * SUBCARRIER_HZ[mode] * (places + later + 0.5) / rate_hz for later in (0, round(line_s * rate_hz))]
+    places = round((line - 1) * line_s * rate_hz) + np.arange(
+        round(6.1e-6 * rate_hz), round(7.5e-6 * rate_hz)
+    )
+    phases = [
+        2 * np.pi * SUBCARRIER_HZ[mode] * (places + later + 0.5) / rate_hz
+        for later in (0, round(line_s * rate_hz))
+    ]
     bursts = [
         complex(*np.linalg.lstsq(np.c_[np.sin(phase), np.cos(phase)], volts[places + later])[0])
         for phase, later in zip(phases, (0, round(line_s * rate_hz)), strict=True)
@@ -35,7 +40,8 @@ def from_one_burst(mode, volts, rate_hz):
 
 
 @pytest.mark.parametrize(
-    ("mode", "rate_hz"), [("ntsc", None), ("ntsc", 8 * 315e6 / 88), ("pal", None), ("pal", 32e6), ("525pal", None)]
+    ("mode", "rate_hz"),
+    [("ntsc", None), ("ntsc", 8 * 315e6 / 88), ("pal", None), ("pal", 32e6), ("525pal", None)],
 )
 def test_hacktvs_is_that_of_its_first_line_wherever_the_capture_starts(mode, rate_hz):
     volts, rate_hz = hacktv.signal(mode, 3, rate_hz)
@@ -53,14 +59,18 @@ def test_a_subcarrier_that_leads_reads_higher(mode, lead_deg):
     # A narrow band, so that the edges of sync stay where they are.
     near = np.exp(-(((frequencies_hz - SUBCARRIER_HZ[mode]) / 0.9e6) ** 4))
     sync = np.fft.rfft(np.where(volts < -0.27, volts, 0).astype(float))
-    turned = np.fft.irfft(spectrum + (spectrum - sync) * near * (np.exp(1j * np.radians(lead_deg)) - 1), len(volts))
+    turned = np.fft.irfft(
+        spectrum + (spectrum - sync) * near * (np.exp(1j * np.radians(lead_deg)) - 1), len(volts)
+    )
     found = machines.of_volts(resample(turned, 2 * len(volts)), 2 * rate_hz).values["sch_phase_deg"]
     assert found == pytest.approx(folded(from_one_burst(mode, volts, rate_hz) + lead_deg), abs=2)
 
 
 def test_lines_that_start_in_a_pattern_give_its_spread():
     signal = replace(SOURCES["ntsc"], line_pattern_s=(0, 20e-9)).render(2)
-    assert machines.of_volts(signal.volts, signal.rate_hz).values["sch_spread_deg"] == pytest.approx(25.8, abs=1)
+    assert machines.of_volts(signal.volts, signal.rate_hz).values["sch_spread_deg"] == pytest.approx(
+        25.8, abs=1
+    )
 
 
 def test_a_subcarrier_that_is_not_in_step_gives_none():
@@ -69,7 +79,8 @@ def test_a_subcarrier_that_is_not_in_step_gives_none():
 
 # SMPTE 170M allows 10°, and ITU-R BT.1700 20°.
 @pytest.mark.parametrize(
-    ("standard", "most_deg", "spread_deg"), [("ntsc", 10, 1), ("pal", 20, 29), ("pal-m", 20, 29), ("pal-n", 20, 29)]
+    ("standard", "most_deg", "spread_deg"),
+    [("ntsc", 10, 1), ("pal", 20, 29), ("pal-m", 20, 29), ("pal-n", 20, 29)],
 )
 @pytest.mark.slow_except("ntsc-10-1")
 def test_the_firmwares(tmp_path, standard, most_deg, spread_deg):
