@@ -70,7 +70,7 @@ def read_logic(recording: LogicRecording, resolution_s: float) -> list[Reading]:
         sync = sync_of_edges(part.inverted() if is_high else part, resolution_s / 2)
         is_positive = _part_of(drives[0], start_s, end_s)[1] if drives else is_high
         wiring = Wiring(is_positive, *verticals, recording.is_separate).between(start_s, end_s)
-        return sync and Reading(NO_TRACE, sync, 1, np.inf, None, wiring)
+        return Reading(NO_TRACE, sync, 1, np.inf, None, wiring) if sync else None
 
     low = wire.inverted() if is_active_high(wire, recording.duration_s) else wire
     parts = _read_parts(read, Pulses(*without_glitches(low).lows()), recording.duration_s)

@@ -42,7 +42,7 @@ def whole_field(sync: Sync, vertical: Vertical) -> Field | None:
         return None
     start = min(starts[:2], key=lambda start: abs(start - round(start)) > 0.25)
     chosen = (sync.numbers > start) & (sync.numbers + 0.5 < start + length)
-    return Field(sync.lines_s[chosen], sync.numbers[chosen] - start)
+    return Field(sync.lines_s[chosen], sync.numbers[chosen].astype(np.float64) - start)
 
 
 def cells_v(trace: Trace, lines_s: Floats, line_s: float, least_s: float = 0.0) -> Floats:

@@ -52,7 +52,7 @@ def save_picture(measurement: Findings, path: PathName) -> None:
     if measurement.report.channels and measurement.read_channel:
         volts = _with_channels(measurement, measurement.read_channel, first, volts)
     elif not measurement.report.standard:  # The composite input takes only a television's lines.
-        volts = volts[:, None] * np.float32([1, 0, 0])
+        volts = volts[:, None] * np.array([1, 0, 0], np.float32)
     setting = volts.ndim > 1 and measurement.report.raster and measurement.report.raster.setting
     geometry = geometry_for({"raster": setting.removeprefix("raster=")}) if setting else None
     monitor = Monitor(setup_ire=measurement.standard.black_mv / standards.IRE_MV, geometry=geometry)
@@ -157,7 +157,7 @@ def _draw_vectors(axes: Axes, measurement: Findings) -> None:
         axes.text(0, 0.1 * reach_mv, "No burst", color="white", ha="center")
         return
     # In pairs, so that both of PAL's line phases are there.
-    among = (spread_over(len(burst.lines) - 1, MOST_LINES // 2)[:, None] + [0, 1]).ravel()
+    among = (spread_over(len(burst.lines) - 1, MOST_LINES // 2)[:, None] + np.arange(2)).ravel()
     starts_s = sync.lines_s[burst.lines[among], None] + np.arange(5.5e-6, 61e-6, 0.2e-6)
     phasors = trace.tone(starts_s, 4 / burst.frequency_hz, burst.frequency_hz).phasor
     points = (phasors * burst.references[among, None].conj()).ravel() * measurement.millivolts

@@ -66,7 +66,7 @@ def _plain(trace: Trace, best: Reading | None) -> Reading | None:
 def _agree(porched: Reading, plain: Reading) -> bool:
     """The method that uses the porches places edges better, where it works."""
     one, other = porched.sync, plain.sync
-    return (
+    return bool(
         porched.polarity == plain.polarity
         and one.distortion <= ORDINARY_DISTORTION
         # In a slow capture, an aliased burst may pass for a level.

@@ -34,7 +34,7 @@ def from_one_burst(mode, volts, rate_hz):
         complex(*np.linalg.lstsq(np.c_[np.sin(phase), np.cos(phase)], volts[places + later])[0])
         for phase, later in zip(phases, (0, round(line_s * rate_hz)), strict=True)
     ]
-    # PAL's sequence starts in the frame whose odd lines have the burst at +135°. The next is a quarter turn on.
+    # PAL's sequence starts where odd lines have the burst at +135°. The next frame is a quarter turn on.
     is_other_frame = np.angle(bursts[0] / bursts[1]) > 1
     return folded(np.degrees(np.angle(-sum(bursts))) + 90 * is_other_frame)
 
