@@ -11,7 +11,7 @@ from rasterbench.captures.wires import Edges
 
 from .grid import find_grid
 from .pulses import SMOOTHING_S, WIDEST_SHARE, Pulses, line_pulses, usual_line_s
-from .sync import RESOLVING_RATE_HZ, Sync, has_abrupt_edges
+from .sync import RESOLVING_RATE_HZ, Sync, has_abrupt_edges, on_grid
 from .trace import Floats, Trace, spread_over
 
 LEAST_ERROR_S = 1e-9  # Files give times to the nanosecond.
@@ -33,25 +33,7 @@ def sync_of_edges(wire: Edges, sampling_error_s: float, edge_noise_s: float = 0.
     sampling_error_s = max(sampling_error_s, LEAST_ERROR_S)
     broads_s = pulses.starts_s[pulses.widths_s > 0.8 * WIDEST_SHARE * line_s]
     grid = find_grid(pulses.starts_s[is_line], broads_s, 8 * edge_noise_s + 3 * sampling_error_s)
-    if grid is None:
-        return None
-    strays_s = pulses.starts_s[is_line][~grid.kept]
-    is_line[is_line] = grid.kept
-    return Sync(
-        starts_s=pulses.starts_s,
-        widths_s=pulses.widths_s,
-        is_line=is_line,
-        numbers=grid.numbers,
-        grid=grid.fit,
-        blanking_v=np.zeros(len(grid.numbers)),
-        depth_v=-SYNC_V,
-        noise_v=0.0,
-        edge_noise_s=edge_noise_s,
-        sampling_error_s=sampling_error_s,
-        pieces=grid.pieces,
-        strays=len(strays_s),
-        strays_s=strays_s,
-    )
+    return on_grid(pulses, is_line, grid, -SYNC_V, edge_noise_s, sampling_error_s) if grid else None
 
 
 def plain_plateaus(volts: Volts, rate_hz: float) -> Plateaus | None:

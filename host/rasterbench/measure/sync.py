@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .grid import Indices, find_grid, fit_pieces
+from .grid import Grid, Indices, find_grid, fit_pieces
 from .levels import Levels, broad_distortion, find_levels, front_porch_v, line_distortion
 from .pulses import (
     FEWEST_LINES,
@@ -205,28 +205,39 @@ def _timed(trace: Trace, slicer: Slicer, lines: Pulses) -> Sync | None:
     grid = find_grid(pulses.starts_s[is_line], broads_s, worst_s)
     if grid is None:
         return None
-    strays_s = pulses.starts_s[is_line][~grid.kept]
-    is_line[is_line] = grid.kept
     # Samples that are locked to the lines meet every edge at the same place.
     if is_abrupt and grid.fit.residuals.std() < LOCKED_SAMPLES / trace.rate_hz:
         sampling_error_s = max(RESOLVED_SAMPLES / trace.rate_hz, trace.resolution_s / 2)
-    return Sync(
-        starts_s=pulses.starts_s,
-        widths_s=pulses.widths_s,
-        is_line=is_line,
-        numbers=grid.numbers,
-        grid=grid.fit,
+    return replace(
+        on_grid(pulses, is_line, grid, levels.depth_v, edge_noise_s, sampling_error_s),
         blanking_v=levels.blanking_v[grid.kept],
-        depth_v=levels.depth_v,
         noise_v=levels.noise_v,
-        edge_noise_s=edge_noise_s,
-        sampling_error_s=sampling_error_s,
-        pieces=grid.pieces,
-        strays=len(strays_s),
         white_noise_v=levels.white_noise_v,
         smoothing_s=smoothing_s,
         margin=margin,
         distortion=max(line_distortion(trace, lines, levels), broad_distortion(trace, pulses, levels)),
+    )
+
+
+def on_grid(
+    pulses: Pulses, is_line: Mask, grid: Grid, depth_v: float, edge_noise_s: float, sampling_error_s: float
+) -> Sync:
+    """With blanking at 0 V, and no noise on it. The pulses that the grid has not kept are no longer lines."""
+    strays_s, is_kept = pulses.starts_s[is_line][~grid.kept], is_line.copy()
+    is_kept[is_line] = grid.kept
+    return Sync(
+        starts_s=pulses.starts_s,
+        widths_s=pulses.widths_s,
+        is_line=is_kept,
+        numbers=grid.numbers,
+        grid=grid.fit,
+        blanking_v=np.zeros(len(grid.numbers)),
+        depth_v=depth_v,
+        noise_v=0.0,
+        edge_noise_s=edge_noise_s,
+        sampling_error_s=sampling_error_s,
+        pieces=grid.pieces,
+        strays=len(strays_s),
         strays_s=strays_s,
     )
 
