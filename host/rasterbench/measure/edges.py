@@ -18,7 +18,7 @@ LEAST_ERROR_S = 1e-9  # Files give times to the nanosecond.
 INTERPOLATION_SAMPLES = 0.1
 SETTLING_S, PORCH_S = 0.3e-6, 0.15e-6
 # As shares of the depth.
-MOST_NOISE, MOST_UNEVENNESS, BELOW_BLANKING, PLUGE, SET_UP = 0.1, 0.04, 0.2, 0.15, 0.3
+MOST_NOISE, BELOW_BLANKING, PLUGE, SET_UP = 0.1, 0.2, 0.15, 0.3
 MOST_STRAY_SHARE = 0.002
 SURVEYED = 50_000
 END_S = 1e-6
@@ -53,26 +53,40 @@ def plain_plateaus(volts: Volts, rate_hz: float) -> Plateaus | None:
 
 def plain_sync(trace: Trace, plateaus: Plateaus) -> Sync | None:
     """Needs no porches, so it reads rasters that leave none."""
-    low_v, high_v, is_two_level = plateaus
+    low_v, high_v, _ = plateaus
     sync = _sliced_sync(trace, low_v, high_v, 0.0)
     if sync is None:
         return None
-    chosen = spread_over(len(sync.starts_s), 1000)
-    starts_s, widths_s = sync.starts_s[chosen], sync.widths_s[chosen]
-    tips_v = trace.mean(starts_s + 0.35 * widths_s, starts_s + 0.65 * widths_s)
     blanking_v = _porch_v(trace, sync, plateaus)
     depth_v = blanking_v - low_v
     noise_v = _noise_v(trace, sync)
-    uneven_v = float(np.ptp(np.percentile(tips_v, [1, 99]))) - 5 * noise_v
-    if noise_v > MOST_NOISE * depth_v or (uneven_v > MOST_UNEVENNESS * depth_v and not is_two_level):
+    if noise_v > MOST_NOISE * depth_v:
         return None
     # Noise moves a crossing by its share of the step between two samples.
     _, edges_v = trace.windows(sync.lines_s[:200] - 1 / trace.rate_hz, 2 / trace.rate_hz)
     step_v = max(float(np.median(edges_v[:, 0] - edges_v[:, 1])), 0.01 * depth_v)
     sync = _sliced_sync(trace, low_v, blanking_v, noise_v / step_v / trace.rate_hz)
     return sync and replace(
-        sync, blanking_v=sync.blanking_v + blanking_v, depth_v=depth_v, noise_v=noise_v, white_noise_v=noise_v
+        sync,
+        blanking_v=sync.blanking_v + blanking_v,
+        depth_v=depth_v,
+        noise_v=noise_v,
+        white_noise_v=noise_v,
+        distortion=_unevenness_v(trace, sync, noise_v) / depth_v,
     )
+
+
+def _unevenness_v(trace: Trace, sync: Sync, noise_v: float) -> float:
+    """Of the tips: along line sync, and at the ends of broad pulses. An echo shows in one or the other."""
+    settled_s = min(max(SETTLING_S, 1.5 / trace.rate_hz), 0.4 * sync.width_s)
+    lines_s = sync.lines_s[sync.widths_s[sync.is_line] > 0.9 * sync.width_s]
+    bounds_s = lines_s[spread_over(len(lines_s), 500), None] + np.linspace(
+        settled_s, sync.width_s - settled_s, 7
+    )
+    tips_v = np.median(trace.mean(bounds_s[:, :-1], bounds_s[:, 1:]), axis=0)
+    if len(ends_s := (sync.starts_s + sync.widths_s)[sync.is_broad] - 1e-6):
+        tips_v = np.append(tips_v, np.median(trace.mean(ends_s - 3e-6, ends_s)))
+    return max(float(np.ptp(tips_v)) - noise_v / 2, 0)
 
 
 def _sliced_sync(trace: Trace, low_v: float, high_v: float, edge_noise_s: float) -> Sync | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .pulses import SEARCH_RATE_HZ, SHORTEST_BROAD_S, Pulses
-from .trace import Floats, Trace, spread_over
+from .trace import Floats, Mask, Trace, spread_over
 
 SETTLING_S = 0.5e-6
 MOST_SURVEYED_LINES = 1000
@@ -16,7 +16,7 @@ NARROWER_S = 0.4e-6  # Than the usual line sync: a pulse of another width.
 BREEZEWAY_S, AFTER_BURST_S = (0.25e-6, 0.5e-6), (3.7e-6, 4.2e-6)
 LEAST_BREEZEWAY_RATE_HZ = 8e6
 # As shares of sync.
-SAME_LEVEL, LEAST_BORDER, MOST_BURST_OFFSET = 0.015, 0.1, 0.3
+SAME_LEVEL, MOST_DOUBT, LEAST_BORDER, MOST_BURST_OFFSET = 0.015, 0.04, 0.1, 0.3
 
 
 class Levels(NamedTuple):
@@ -33,7 +33,7 @@ def find_levels(trace: Trace, lines: Pulses) -> Levels:
     starts_s, ends_s = lines
     width_s = float(np.median(lines.widths_s))
     inset_s = min(max(0.2 * width_s, SETTLING_S), 1e-6, 0.35 * width_s)
-    own_s = np.where(lines.widths_s < width_s - NARROWER_S, lines.widths_s, width_s)
+    own_s = np.where(_is_narrower(lines, width_s), lines.widths_s, width_s)
     own_inset_s = np.minimum(inset_s, 0.35 * own_s)
     tips_v = trace.mean(starts_s + own_inset_s, starts_s + own_s - own_inset_s)
     # Across the whole burst, whose mean is nothing, unless the picture starts too soon for that.
@@ -53,9 +53,15 @@ def find_levels(trace: Trace, lines: Pulses) -> Levels:
     return Levels(starts_s, steady_v, blanking_v, _middle_mean(blanking_v - tips_v), width_s, *noise)
 
 
+def _is_narrower(lines: Pulses, width_s: float) -> Mask:
+    """By more than noise makes it."""
+    noise_s = np.median(abs(np.diff(lines.widths_s)))
+    return lines.widths_s < width_s - max(NARROWER_S, 8 * float(noise_s))
+
+
 def _of_usual_width(lines: Pulses, width_s: float) -> Floats:
     """The starts of some that are no narrower."""
-    starts_s = lines.starts_s[lines.widths_s >= width_s - NARROWER_S]
+    starts_s = lines.starts_s[~_is_narrower(lines, width_s)]
     return starts_s[spread_over(len(starts_s), MOST_SURVEYED_LINES)]
 
 
@@ -69,11 +75,13 @@ def _burst_offset_v(trace: Trace, lines: Pulses, whole_v: Floats, depth_v: float
     places_v = front_v, _after_sync_v(trace, lines, BREEZEWAY_S), _after_sync_v(trace, lines, AFTER_BURST_S)
     front, breezeway, after = (_middle_mean(place_v - whole_v) for place_v in places_v)
     same_v = SAME_LEVEL * depth_v + 3 * float(np.std(front_v - whole_v)) / math.sqrt(len(whole_v))
+    if same_v > MOST_DOUBT * depth_v:
+        return 0.0
     has_breezeway, ends_agree = trace.rate_hz >= LEAST_BREEZEWAY_RATE_HZ, abs(front - after) < same_v
     # A border may cover the front porch, or the end of the back porch, or both.
     if has_breezeway and abs(breezeway - min(front, after)) < 2 * same_v:
         blanking_v = min(front, after)
-    elif has_breezeway and ends_agree and front > breezeway + LEAST_BORDER * depth_v:
+    elif has_breezeway and ends_agree and front > max(breezeway + LEAST_BORDER * depth_v, same_v):
         blanking_v = breezeway
     else:
         blanking_v = front * ends_agree
@@ -109,9 +117,9 @@ def line_distortion(trace: Trace, lines: Pulses, levels: Levels) -> float:
     chance_v = 5 * levels.white_noise_v / math.sqrt(window_s * trace.rate_hz * len(chosen))
     if settling_s == SETTLING_S:
         step_v = _middle_mean(front_porch_v(trace, lines) - levels.blanking_v)
-        is_flat = uneven_v < SAME_LEVEL * levels.depth_v + chance_v
+        is_flat = max(uneven_v, chance_v) < SAME_LEVEL * levels.depth_v
         # A border can run up to sync. Then the start of the back porch stands in.
-        if step_v > 0 and is_flat and trace.rate_hz >= LEAST_BREEZEWAY_RATE_HZ:
+        if step_v > LEAST_BORDER * levels.depth_v and is_flat and trace.rate_hz >= LEAST_BREEZEWAY_RATE_HZ:
             step_v = min(
                 step_v, abs(_middle_mean(_after_sync_v(trace, lines, BREEZEWAY_S) - levels.blanking_v))
             )

@@ -19,6 +19,7 @@ from .wiring import Wiring
 ORDINARY_DISTORTION = 0.04
 SHORTEST_BLANKING_LINES, LEAST_BLANKED_SHARE = 5, 0.03
 SURE_SCORE, CLEAR_LEAD = 1.3, 0.2
+MOST_DISORDER = 0.01  # Breaks and stray pulses, as a share of the lines.
 MOST_EXTRA_DEPTH = 1.15  # With more, the porches were picture.
 
 
@@ -36,12 +37,27 @@ class Reading(NamedTuple):
 def read_sync(trace: Trace, is_logic: bool) -> Reading | None:
     best = _upright(trace)
     is_colour = best and strongest_subcarrier_hz(best.trace, best.sync)
-    if not is_colour and (plain := _plain(trace, best)):
+    plain = None if is_colour else _plain(trace, best)
+    if plain and plain.sync.distortion <= ORDINARY_DISTORTION:
         return best if best and _agree(best, plain) else plain
-    if not (best and best.score > SURE_SCORE):
-        fast = _fast(trace)
-        if fast and fast.score > (best.score + CLEAR_LEAD if best else 1 - CLEAR_LEAD):
-            return fast
+    fast = None if best and best.score > SURE_SCORE else _fast(trace)
+    if fast and fast.sync.distortion <= ORDINARY_DISTORTION and _outscores(fast, best):
+        return fast
+    best = _under_any_echo(trace, best, is_logic)
+    # Distorted sync of another kind is the last resort, since an echo can pass for it.
+    others = [each for each in (plain, fast) if each and _outscores(each, best) and _is_orderly(each.sync)]
+    return others[0] if others else best
+
+
+def _outscores(reading: Reading, best: Reading | None) -> bool:
+    return reading.score > (best.score + CLEAR_LEAD if best else 1 - CLEAR_LEAD)
+
+
+def _is_orderly(sync: Sync) -> bool:
+    return sync.strays + int(sync.pieces[-1]) < MOST_DISORDER * len(sync.numbers)
+
+
+def _under_any_echo(trace: Trace, best: Reading | None, is_logic: bool) -> Reading | None:
     for echo in [] if is_logic else likely_echoes(trace, best.sync if best else None):
         is_sound = best and best.sync.distortion <= ORDINARY_DISTORTION and best.score > SURE_SCORE
         if best and is_sound and (best.echo or not echo.is_clear):
