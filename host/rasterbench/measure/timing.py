@@ -96,6 +96,10 @@ def _add_jitter(report: Report, sync: Sync) -> None:
         return report.skip(f"there are under {FEWEST_JITTER_LINES} lines", "jitter_rms_ns", "jitter_pp_ns")
     if sync.margin < SURE_MARGIN:
         return report.skip("noise moves the edges too far", "jitter_rms_ns", "jitter_pp_ns")
+    if sync.is_noisy and sync.distortion > MOST_DISTORTION / 2:
+        return report.skip(
+            "the noise could hide an echo that moves the edges", "jitter_rms_ns", "jitter_pp_ns"
+        )
     # Through distortion, the picture moves the edges.
     distortion_s = 2 * EDGE_WINDOW_S * sync.distortion * (sync.distortion > MOST_DISTORTION)
     floor_ns = 1e9 * math.hypot(1.5 * sync.edge_noise_s, sync.sampling_error_s, distortion_s)
