@@ -154,7 +154,9 @@ def _channels(
         if levels is None:
             return {}
         found[name] = levels
-    return found
+    # Beside monochrome composite, a recorder's spare channels look like the Pb and Pr of a grey picture.
+    is_idle = "Y" in found and all(abs(found[name][1]).max() < picture_area.LIT_MV for name in ("Pb", "Pr"))
+    return {} if is_idle and sync.depth_v * mv < PAL.sync_mv.low + 2 else found
 
 
 def _is_broadcast(report: Report, standard: Standard, sync: Sync) -> bool:

@@ -153,3 +153,10 @@ def test_our_own_three_channel_waves(tmp_path, settings, levels_mv):
     result.save_picture(tmp_path / "picture.png")
     red, green, blue = Image.open(tmp_path / "picture.png").resize((16, 12)).getpixel((3, 3))
     assert min(red, green) > 150 > 3 * blue
+
+
+def test_spare_channels_do_not_make_composite_into_component(tmp_path):
+    volts = machines.video(machines.gated(*raster(63.556e-6, 262, 4.7e-6, 3)))
+    np.save(tmp_path / "in.npy", np.c_[volts, 0 * volts, 0 * volts])
+    report = measure_file(open_capture(tmp_path / "in.npy", rate_hz=20e6)).report
+    assert (report.channels, report.checks["sync_mv"].passed) == ([], True)
