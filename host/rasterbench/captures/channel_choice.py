@@ -17,7 +17,7 @@ from .wires import Edges, LogicFile, Wires
 SURVEY_S = 0.05  # Two fields.
 MOST_SURVEYED_SAMPLES = 1 << 24
 BLANKING_WIDTHS = 1.08  # Of the sync within it, at the least.
-RGBS_CHANNELS = 4
+GREEN, RGBS_CHANNELS = 2, 4
 
 
 class _Survey(NamedTuple):
@@ -51,15 +51,20 @@ def channels_with_sync(capture: CaptureFile) -> list[int]:
 def evident_channels(capture: CaptureFile, with_sync: list[int]) -> list[int]:
     """The one with composite sync, or the two with line and vertical sync. Empty if that is not clear."""
     numbers = range(1, capture.recording.channels + 1)
-    surveys = {n: survey for n in numbers if (survey := _survey(replace(capture, channel=n))).kind}
+    every = {n: _survey(replace(capture, channel=n)) for n in numbers}
+    surveys = {n: survey for n, survey in every.items() if survey.kind}
     pictures = [n for n in surveys if any(map(surveys[n].is_blanking_round, surveys.values()))]
     found = {kind: [n for n in surveys if surveys[n].kind is kind and n not in pictures] for kind in Kind}
-    if len(with_sync) == 1 and with_sync[0] not in pictures + found[Kind.LINE]:
+    only = with_sync[0] if len(with_sync) == 1 else 0
+    if only in found[Kind.COMPOSITE] and only != GREEN:
         return with_sync
     # Green may have sync too, and a raster's blanking may be no wider than its sync.
     last = surveys[RGBS_CHANNELS] if found[Kind.COMPOSITE][-1:] == [len(numbers)] == [RGBS_CHANNELS] else None
     if last and last.is_two_level and all(surveys[n].covers(last) for n in found[Kind.COMPOSITE]):
         return [RGBS_CHANNELS]
+    # Noise can hide its kind. But so can a bar of colour, which passes for line sync.
+    if only in found[Kind.COMPOSITE] or (only and not (every[only].kind or every[only].is_two_level)):
+        return with_sync
     if found[Kind.COMPOSITE]:
         return found[Kind.COMPOSITE] * (len(found[Kind.COMPOSITE]) == 1)
     if found[Kind.LINE] and len(found[Kind.VERTICAL]) == 1:

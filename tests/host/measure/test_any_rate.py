@@ -160,3 +160,12 @@ def test_spare_channels_do_not_make_composite_into_component(tmp_path):
     np.save(tmp_path / "in.npy", np.c_[volts, 0 * volts, 0 * volts])
     report = measure_file(open_capture(tmp_path / "in.npy", rate_hz=20e6)).report
     assert (report.channels, report.checks["sync_mv"].passed) == ([], True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("output", "channel"), [("rgb", 4), ("ypbpr", 1)])
+@pytest.mark.parametrize("pattern", ["bars100", "smpte"])
+def test_a_bar_of_colour_is_not_taken_for_sync(tmp_path, output, channel, pattern):
+    word = "7.168512,320,325,506,512,91,123,127,154"
+    simulate({"output": output, "raster": word, "pattern": pattern}, fields=3, wave=tmp_path / "out.wav")
+    assert open_capture(tmp_path / "out.wav").channel == channel
