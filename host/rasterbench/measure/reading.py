@@ -20,7 +20,7 @@ ORDINARY_DISTORTION = 0.04
 SHORTEST_BLANKING_LINES, LEAST_BLANKED_SHARE = 5, 0.03
 SURE_SCORE, CLEAR_LEAD = 1.3, 0.2
 MOST_DISORDER = 0.01  # Breaks and stray pulses, as a share of the lines.
-MOST_EXTRA_DEPTH = 1.15  # With more, the porches were picture.
+MOST_EXTRA_DEPTH = 1.02  # With more, the porches were picture.
 
 
 class Reading(NamedTuple):

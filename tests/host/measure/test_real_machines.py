@@ -111,3 +111,9 @@ def test_a_dropout_is_named():
     ((start_s, end_s),) = report.gaps_s
     assert (end_s - start_s) / 63.556e-6 == pytest.approx(13, abs=0.1)
     assert "No sync was found" in report.notes[0]
+
+
+@pytest.mark.parametrize("porches_s", [(3.1e-6, 0.0), (0.0, 1e-6), (0.3e-6, 2e-6)], ids=str)
+def test_a_dark_picture_in_place_of_a_porch_is_not_blanking(porches_s):
+    values = machines.of_volts(machines.video(gated(*raster(64e-6, 312, 4e-6, 3)), 0.12, porches_s)).values
+    assert (values["sync_mv"], values["field_lines"]) == (pytest.approx(286, abs=2), 312)
