@@ -128,7 +128,8 @@ def _open_analog(
     capture = CaptureFile(path, recording, float(rate_hz), 1, volts_per_unit or 1.0, calibrated)
     numbers = _choose_channels(capture, channel)
     # Unscaled integers are always finite, but compressed ones may be damaged.
-    if calibrated or not isinstance(recording, wav.WavRecording):
+    is_raw_integers = isinstance(recording, raw.RawRecording) and recording.dtype.kind != "f"
+    if calibrated or not (is_raw_integers or isinstance(recording, wav.WavRecording)):
         for number in numbers:
             _check_finite(replace(capture, channel=number))
     if len(numbers) > 1:

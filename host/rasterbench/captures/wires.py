@@ -31,6 +31,11 @@ class Edges(NamedTuple):
     def inverted(self) -> "Edges":
         return Edges(not self.starts_high, self.times_s)
 
+    def between(self, start_s: float, end_s: float) -> "Edges":
+        """With the level that it has at the start. The times stay as they are."""
+        first, end = np.searchsorted(self.times_s, [start_s, end_s]).tolist()
+        return Edges(self.starts_high != first % 2, self.times_s[first:end])
+
     def high_at(self, times_s: Times) -> NDArray[np.bool_]:
         """At an edge, the level after it."""
         return np.not_equal(np.searchsorted(self.times_s, times_s, "right") % 2, self.starts_high)

@@ -102,6 +102,11 @@ def find_burst(trace: Trace, sync: Sync, nominal_hz: float) -> Burst | None:
     )
 
 
+def burst_noise_v(trace: Trace, sync: Sync) -> float:
+    """The RMS error that noise gives one line's burst."""
+    return sync.white_noise_v * math.sqrt(2 / (FLAT_LENGTH_S * trace.rate_hz))
+
+
 def burst_span_s(trace: Trace, sync: Sync, burst: Burst) -> tuple[float, float] | None:
     """Where its envelope passes half its height, from the leading edge of sync."""
     among = spread_over(len(burst.lines), 200)

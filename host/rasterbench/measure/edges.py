@@ -90,9 +90,8 @@ def _unevenness_v(trace: Trace, sync: Sync, noise_v: float) -> float:
 
 
 def _sliced_sync(trace: Trace, low_v: float, high_v: float, edge_noise_s: float) -> Sync | None:
-    starts_high, times_s = sliced([trace.volts], trace.rate_hz, (low_v + high_v) / 2)
-    first, end = np.searchsorted(times_s, [END_S, trace.duration_s - END_S - 2 / trace.rate_hz])
-    wire = Edges(starts_high != first % 2, times_s[first:end])
+    wire = sliced([trace.volts], trace.rate_hz, (low_v + high_v) / 2)
+    wire = wire.between(END_S, trace.duration_s - END_S - 2 / trace.rate_hz)
     if not len(falls_s := wire.lows()[0]):
         return None
     is_placed = trace.rate_hz >= RESOLVING_RATE_HZ and not has_abrupt_edges(trace, falls_s, high_v - low_v)

@@ -9,7 +9,7 @@ from rasterbench import standards
 from rasterbench.standards import BARS_RGB, Standard, around
 
 from .bars import WINDOW_S, Bars
-from .burst import FLAT_LENGTH_S, LEAST_SAMPLES_A_CYCLE, Burst, burst_span_s
+from .burst import LEAST_SAMPLES_A_CYCLE, Burst, burst_noise_v, burst_span_s
 from .echo import Echo
 from .report import FIGURES, Report
 from .sch import SCH
@@ -87,7 +87,7 @@ def grade_burst(
         return report.skip(slow if trace.rate_hz < least_hz else reason, *BURST, *BARS)
 
     count = len(burst.lines)
-    noise_v = sync.white_noise_v * math.sqrt(2 / (FLAT_LENGTH_S * trace.rate_hz))
+    noise_v = burst_noise_v(trace, sync)
     # Quantisation moves the phase a little in a pattern, which a fit over a few lines cannot show.
     phase_rad = max(noise_v / burst.peak_v, 0.005)
     if burst.frequency_error_hz is None:

@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 from rasterbench.building import firmware_modules, settings_table
+from rasterbench.building.picture_place import picture_place
 from rasterbench.building.presets import presets
 from rasterbench.errors import RasterbenchError
 
@@ -43,14 +44,12 @@ def _presets() -> list[_Preset]:
     found = []
     for name, preset in presets().items():
         mode = firmware_modules.load("rb.timing.modeline").Modeline(preset.modeline)
-        (shown, start, end, total), (height, first, last, field) = mode.across, mode.down
+        (_, start, end, total), (_, first, last, field) = mode.across, mode.down
         positive = not mode.negative[0], not mode.negative[1]
         timing = Timing(
             1 / mode.line_hz, (end - start) / mode.pixel_hz, field / 2, (last - first) / 2, positive
         )
-        top = field // 2 - height // 2 - (first - height) // 2
-        area = Area((1 - start / total, 1 - (start - shown) / total), (top, top + height // 2))
-        found.append(_Preset(name, timing, area, total))
+        found.append(_Preset(name, timing, Area(*picture_place(mode)), total))
     return found
 
 

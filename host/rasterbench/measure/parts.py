@@ -10,6 +10,7 @@ from rasterbench.captures.logic import (
     ANY_LINE_RANGE_S,
     RATE_HZ,
     LogicRecording,
+    active_low,
     is_active_high,
     without_glitches,
 )
@@ -72,15 +73,14 @@ def read_logic(recording: LogicRecording, resolution_s: float) -> list[Reading]:
         wiring = Wiring(is_positive, *verticals, recording.is_separate).between(start_s, end_s)
         return Reading(NO_TRACE, sync, 1, np.inf, None, wiring) if sync else None
 
-    low = wire.inverted() if is_active_high(wire, recording.duration_s) else wire
+    low = active_low(wire, recording.duration_s)
     parts = _read_parts(read, Pulses(*without_glitches(low).lows()), recording.duration_s)
     return [reading for _, reading in parts]
 
 
 def _part_of(wire: Edges, start_s: float, end_s: float) -> tuple[Edges, bool]:
     """And whether its sync is active high."""
-    first, end = np.searchsorted(wire.times_s, [start_s, end_s]).tolist()
-    part = Edges(wire.starts_high != first % 2, wire.times_s[first:end])
+    part = wire.between(start_s, end_s)
     return part, is_active_high(Edges(part.starts_high, part.times_s - start_s), end_s - start_s)
 
 

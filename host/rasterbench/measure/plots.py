@@ -19,7 +19,6 @@ from .trace import Floats, spread_over
 
 MOST_LINES = 400
 PICTURE_S = 0.07
-COMPONENT_SYNC_V = 0.3
 PHOSPHOR = LinearSegmentedColormap.from_list("phosphor", ["#0d4a20", "#35d460", "#e4ffe9"])
 FIELD_S, CHANNEL_LINES = 0.02, 12
 CHANNEL_COLOURS = (
@@ -63,6 +62,8 @@ def save_picture(measurement: Findings, path: PathName) -> None:
 
 def _with_channels(measurement: Findings, read: ChannelReader, first: int, own_v: Floats) -> Floats:
     """As the monitor's inputs take them: Y, Pb and Pr, or R, G, B and sync."""
+    from rasterbench.bench.monitor.monitor import COMPONENT_SYNC_V
+
     rate_hz, channels = measurement.trace.rate_hz, measurement.report.channels
     start_s, end_s = first / rate_hz, (first + len(own_v) + 1) / rate_hz
     scale = measurement.millivolts / 1000

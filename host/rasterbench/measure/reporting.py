@@ -61,7 +61,7 @@ def report_on(reading: Reading, subject: Subject) -> Findings:
     mv = 1000 if calibrated else standard.sync_mv.nominal / sync.depth_v
 
     report = Report(standard.name, subject.rate_hz, subject.duration_s, len(sync.numbers))
-    lit = None if subject.is_logic else _add_picture(report, reading, vertical, burst, subject, mv)
+    lit = None if subject.is_logic or burst else _add_picture(report, reading, vertical, None, subject, mv)
     if report.channels:
         standard = _for_components(standard)
     elif not (named or subject.is_logic or echo or not is_television):
@@ -91,6 +91,8 @@ def report_on(reading: Reading, subject: Subject) -> Findings:
         if not subject.is_logic:
             report.skip("only a television's lines carry a burst", *grading.BURST, *grading.BARS)
     if not _is_broadcast(report, standard, sync):
+        # Colour has no other channels, so only a modeline needs its picture.
+        lit = _add_picture(report, reading, vertical, burst, subject, mv) if burst else lit
         _add_raster(report, vertical, lit)
     return Findings(report, standard, trace, mv, sync, burst, read_channel=subject.read_channel)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rasterbench.standards import NTSC_443, Standard
 
-from .burst import FLAT_LENGTH_S, Burst
+from .burst import Burst, burst_noise_v
 from .report import Report
 from .sync import Sync
 from .trace import Trace, spread_over
@@ -50,7 +50,7 @@ def grade_sch(
     mean = np.exp(1j * folds * np.radians(phases_deg)).mean()
     mean_deg = math.degrees(np.angle(mean)) / folds
 
-    burst_noise_rad = sync.white_noise_v / burst.peak_v * math.sqrt(2 / (FLAT_LENGTH_S * trace.rate_hz))
+    burst_noise_rad = burst_noise_v(trace, sync) / burst.peak_v
     noise_deg = math.hypot(degrees_a_second * sync.edge_noise_s, math.degrees(burst_noise_rad))
     if 3 * noise_deg / math.sqrt(len(lines_s)) > MOST_ERROR_DEG or noise_deg > MOST_NOISE_DEG:
         return report.skip("noise moves the edges too far", *SCH)

@@ -19,6 +19,7 @@ FEWEST_JITTER_LINES = 10
 VERTICAL_WIDTH = "vertical_sync_lines"
 COUNTS = ("pre_equalising_pulses", "broad_pulses", "post_equalising_pulses")
 WIDTHS = ("equalising_width_us", "broad_width_us")
+PULSES = (*WIDTHS, VERTICAL_WIDTH, *COUNTS)
 FIELDS = ("field_lines", "field_frequency_hz", "vertical_faults")
 NO_VERTICAL = "there is no vertical sync"
 TOO_NOISY = "the capture is too noisy for its length"
@@ -134,11 +135,9 @@ def _add_width(report: Report, name: str, widths_s: list[float], limit: Limit, s
 
 def grade_fields(report: Report, standard: Standard, sync: Sync, vertical: Vertical) -> None:
     if sync.margin < SURE_MARGIN:
-        return report.skip("noise hides the vertical sync", *WIDTHS, VERTICAL_WIDTH, *COUNTS, *FIELDS)
+        return report.skip("noise hides the vertical sync", *PULSES, *FIELDS)
     if sync.is_noisy and sync.distortion > 2 * MOST_DISTORTION:
-        return report.skip(
-            "noise and distortion hide the vertical sync", *WIDTHS, VERTICAL_WIDTH, *COUNTS, *FIELDS
-        )
+        return report.skip("noise and distortion hide the vertical sync", *PULSES, *FIELDS)
     _add_pulses(report, standard, sync, vertical)
     if vertical.doubled:
         report.notes.append("Vertical sync is doubled: it comes in two parts, which count as one.")
@@ -183,13 +182,9 @@ def _add_offsets(report: Report, sync: Sync, offsets: list[float]) -> None:
 def _add_pulses(report: Report, standard: Standard, sync: Sync, vertical: Vertical) -> None:
     # Equalising pulses are half as wide as line sync, and must survive the smoothing.
     if sync.smoothing_s * sync.is_noisy > 0.45 * sync.width_s:
-        return report.skip(
-            "the capture is too noisy to show each vertical pulse", *WIDTHS, VERTICAL_WIDTH, *COUNTS
-        )
+        return report.skip("the capture is too noisy to show each vertical pulse", *PULSES)
     if sync.distortion > 2 * MOST_DISTORTION:
-        return report.skip(
-            "sync is too distorted to show each vertical pulse", *WIDTHS, VERTICAL_WIDTH, *COUNTS
-        )
+        return report.skip("sync is too distorted to show each vertical pulse", *PULSES)
     _add_width(report, WIDTHS[0], vertical.equalising_s, standard.equalising_us, sync)
     _add_width(report, WIDTHS[1], vertical.broad_s, standard.broad_us, sync)
     wanted = standard.pulses_a_group

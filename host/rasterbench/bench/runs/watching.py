@@ -8,6 +8,7 @@ from rasterbench.bench.circuits.video_output import DEFAULT_RATE_HZ
 from rasterbench.bench.monitor import Framing, Geometry, Monitor, Raster
 from rasterbench.bench.runs.rig import Capture, plan_of
 from rasterbench.building import firmware_modules
+from rasterbench.building.picture_place import picture_place
 
 _FINE_RATE_HZ = 2 * DEFAULT_RATE_HZ  # Over three samples for the finest stroke.
 _LONGEST_FIELD_S = 0.0205
@@ -26,10 +27,7 @@ def geometry_for(settings: Mapping[str, str]) -> Geometry | None:
     """A modeline's picture fills the screen."""
     if (word := _raster(settings)) is None:
         return None
-    modeline = firmware_modules.load("rb.timing.modeline").Modeline(word)
-    (shown, sync, _, total), (half_lines, vertical_sync, _, field) = modeline.across, modeline.down
-    top = field // 2 - half_lines // 2 - (vertical_sync - half_lines) // 2
-    return Geometry((1 - sync / total, 1 - (sync - shown) / total), (top, top + half_lines // 2))
+    return Geometry(*picture_place(firmware_modules.load("rb.timing.modeline").Modeline(word)))
 
 
 def monitor_for(settings: Mapping[str, str]) -> Monitor:

@@ -1,0 +1,10 @@
+"""Where a modeline puts its picture."""
+
+from typing import Any
+
+
+def picture_place(modeline: Any) -> tuple[tuple[float, float], tuple[int, int]]:
+    """Of the firmware's `Modeline`: in shares of a line from line sync, and in lines from vertical sync."""
+    (shown, sync, _, total), (half_lines, vertical_sync, _, field) = modeline.across, modeline.down
+    top = field // 2 - half_lines // 2 - (vertical_sync - half_lines) // 2
+    return (1 - sync / total, 1 - (sync - shown) / total), (top, top + half_lines // 2)
