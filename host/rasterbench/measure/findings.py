@@ -27,3 +27,5 @@ class Findings:
     trace_start_s: float = 0.0
     """Of a logic capture the trace holds only a part, which starts at this time."""
     read_channel: ChannelReader | None = None
+    channel_millivolts: float | None = None
+    """In one unit of the other channels, where sync has a wire and a level of its own."""

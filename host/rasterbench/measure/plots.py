@@ -66,13 +66,14 @@ def _with_channels(measurement: Findings, read: ChannelReader, first: int, own_v
 
     rate_hz, channels = measurement.trace.rate_hz, measurement.report.channels
     start_s, end_s = first / rate_hz, (first + len(own_v) + 1) / rate_hz
-    scale = measurement.millivolts / 1000
+    scale = (measurement.channel_millivolts or measurement.millivolts) / 1000
     columns = [
         read(index, start_s, end_s).volts[: len(own_v)] * scale - channel.blanking_mv / 1000
         for index, channel in enumerate(channels)
     ]
     if channels[0].name == "R":
-        columns.append(own_v.clip(max=0) * COMPONENT_SYNC_V / (measurement.sync.depth_v * scale))
+        depth_v = measurement.sync.depth_v * measurement.millivolts / 1000
+        columns.append(own_v.clip(max=0) * COMPONENT_SYNC_V / depth_v)
     return np.column_stack(columns)
 
 
@@ -114,12 +115,12 @@ def _draw_waveform(axes: Axes, measurement: Findings) -> None:
 
 def _draw_channels(axes: Axes, measurement: Findings, read: ChannelReader) -> None:
     """A few lines of each, from the first field."""
-    sync = measurement.sync
+    sync, millivolts = measurement.sync, measurement.channel_millivolts or measurement.millivolts
     lines_s = sync.lines_s[:-1][sync.lines_s[:-1] < sync.lines_s[0] + FIELD_S]
     for index, channel in enumerate(measurement.report.channels):
         for number, start_s in enumerate(lines_s[spread_over(len(lines_s), CHANNEL_LINES)]):
             line = read(index, start_s, start_s + sync.line_s)
-            levels_mv = line.volts * measurement.millivolts - channel.blanking_mv
+            levels_mv = line.volts * millivolts - channel.blanking_mv
             label, colour = None if number else channel.name, CHANNEL_COLOURS[channel.name]
             times_us = np.arange(len(levels_mv)) / line.rate_hz * 1e6
             axes.plot(times_us, levels_mv, color=colour, linewidth=0.7, alpha=0.6, label=label)

@@ -43,9 +43,13 @@ class Subject:
     read_channel: ChannelReader | None = None
 
     @property
+    def has_sync_wire(self) -> bool:
+        return bool(self.channels) and self.channels[self.own_channel] == "sync"
+
+    @property
     def channel_mv(self) -> float | None:
         """A sync channel may be at logic level, which says nothing of the others' unit."""
-        return 1000 if self.calibrated and self.channels[self.own_channel] == "sync" else None
+        return 1000 if self.calibrated and self.has_sync_wire else None
 
 
 def report_on(reading: Reading, subject: Subject) -> Findings:
@@ -82,8 +86,7 @@ def report_on(reading: Reading, subject: Subject) -> Findings:
         grading.withhold_distorted(report, sync, echo)
     if report.channels:
         # No broadcast channel limits their edges. A sync input takes many levels, and either polarity.
-        has_own_wire = subject.channels[subject.own_channel] == "sync"
-        for name in ["sync_fall_ns"] + ["sync_mv", "polarity"] * has_own_wire:
+        for name in ["sync_fall_ns"] + ["sync_mv", "polarity"] * subject.has_sync_wire:
             report.checks.pop(name, None)
     if not (named or is_television):
         report.standard = None
@@ -94,7 +97,7 @@ def report_on(reading: Reading, subject: Subject) -> Findings:
         # Colour has no other channels, so only a modeline needs its picture.
         lit = _add_picture(report, reading, vertical, burst, subject, mv) if burst else lit
         _add_raster(report, vertical, lit)
-    return Findings(report, standard, trace, mv, sync, burst, read_channel=subject.read_channel)
+    return Findings(report, standard, trace, mv, sync, burst, 0.0, subject.read_channel, subject.channel_mv)
 
 
 def _no_standard(vertical: Vertical) -> Standard:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.io import wavfile
 
 from helpers import machines
 from helpers.logic_sync import logic_sync, random_logic_sync
@@ -153,6 +154,19 @@ def test_our_own_three_channel_waves(tmp_path, settings, levels_mv):
     result.save_picture(tmp_path / "picture.png")
     red, green, blue = Image.open(tmp_path / "picture.png").resize((16, 12)).getpixel((3, 3))
     assert min(red, green) > 150 > 3 * blue
+
+
+@pytest.mark.slow
+def test_sync_at_logic_level_does_not_dim_the_colours(tmp_path):
+    simulate({"output": "rgb", "pattern": "bars75"}, fields=3, wave=tmp_path / "out.wav")
+    rate_hz, volts = wavfile.read(tmp_path / "out.wav")
+    for name, sync_gain in (("video", 1), ("logic", 16)):
+        wavfile.write(tmp_path / "in.wav", rate_hz, volts * np.float32([1, 1, 1, sync_gain]))
+        result = measure_file(tmp_path / "in.wav")
+        result.save_picture(tmp_path / f"{name}.png")
+        result.save_plots(tmp_path / f"{name}-plots.png")
+    video, logic = (np.asarray(Image.open(tmp_path / f"{name}.png"), float) for name in ("video", "logic"))
+    assert video.max() > 150 and abs(video - logic).mean() < 1
 
 
 def test_spare_channels_do_not_make_composite_into_component(tmp_path):
