@@ -102,7 +102,9 @@ def _ramp_steps(rig):
     ]
     codes = np.concatenate([trace.levels for trace in traces]).astype(int)
     assert len(codes) > 100
-    return np.diff((codes[:, None] >> np.arange(8) & 1) @ rig.board.bit_volts) / IRE_V
+    # Through a table, since a matrix product may round two equal rows differently.
+    volts = (np.arange(256)[:, None] >> np.arange(8) & 1) @ rig.board.bit_volts
+    return np.diff(volts[codes & 0xFF]) / IRE_V
 
 
 def _against_burst(line):
