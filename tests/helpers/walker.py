@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from helpers.heap_watch import LOOK_EVERY_S
 from helpers.stacks import Stacks, Use
 from helpers.sync_watch import SyncWatch
 from rasterbench.bench.exact import ExactPico
@@ -75,6 +76,8 @@ class Walker:
         self._sync = SyncWatch(pico.chip, self._board)
         self.traces = None
         """While this is a list, the pins' trace is added to it."""
+        self.heap = None
+        """While this is a `HeapWatch`, it looks."""
         self._unread, self._reply, self._start_s = b"", "OK", 0.0
         self._stalls, self._allowed_stops = 0, 0
         self._fed_lines, self.is_derailed = 0, False
@@ -94,7 +97,9 @@ class Walker:
 
     def _advance(self, run, seconds):
         self._feed()
-        run(min(seconds, _SLICE_S))
+        run(min(seconds, LOOK_EVERY_S if self.heap else _SLICE_S))
+        if self.heap:
+            self.heap.look()
         trace = self._sync.follow()
         if self.traces is not None:
             self.traces.append(trace)

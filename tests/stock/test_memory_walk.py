@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+from helpers.heap_watch import HeapWatch
 from helpers.memory_walk import walk
 from helpers.menu_timing import answer_s
 from helpers.misses import known_miss
@@ -108,6 +109,16 @@ HEAVY_JOBS = [
 ]
 
 
+def work(walker, job):
+    """Its parts are commands, or presses in lower case."""
+    walker.allow_restarts(math.inf)
+    for part in job.split("; "):
+        for switch in part.split() if part.islower() else ():
+            walker.press(switch)
+        if not part.islower():
+            walker.request(part)
+
+
 @pytest.mark.parametrize("kind", HEAVIEST)
 @pytest.mark.parametrize("image", each_image(MICROPYTHON, CIRCUITPYTHON, PICO_W))
 def test_each_large_job_has_room_with_every_heavy_setting_on(image, kind):
@@ -115,19 +126,34 @@ def test_each_large_job_has_room_with_every_heavy_setting_on(image, kind):
     for line in (f"SET {HEAVIEST[kind]}", "SAVE", "LOG ON"):
         walker.request(line)
 
-    def work(job):
-        walker.allow_restarts(math.inf)
+    def from_the_bars(job):
         if job is HEAVY_JOBS[0]:
             upload(walker.request, Bands())
-        walker.request("SET pattern=smpte")
-        for part in job.format(HEAVIEST[kind]).split("; "):
-            for switch in part.split() if part.islower() else ():
-                walker.press(switch)
-            if not part.islower():
-                walker.request(part)
+        work(walker, "SET pattern=smpte; " + job.format(HEAVIEST[kind]))
 
     for job in HEAVY_JOBS:
-        judge(walker.take(job, functools.partial(work, job)))
+        judge(walker.take(job, functools.partial(from_the_bars, job)))
+
+
+@pytest.mark.parametrize("image", each_image(MICROPYTHON, PICO_W))
+def test_an_outside_source_starts_with_room_to_spare_with_every_heavy_setting_on(image):
+    """Whether a tight start fails depends on the gaps that earlier jobs left, so this judges the room."""
+    walker = Walker(image)
+    heavy = f"standard=pal-60 chroma=six-phase dac.trim={TRIM} erase=16 erase_span=half"
+    outside = "SET source=external jitter.enabled=true vertical=countdown output=composite"
+    for before, start in [
+        (f"LOG ON; SET output=s-video {heavy}; SAVE", outside),
+        ("select back", "select"),  # Closing the menu starts it beside the switches' code.
+        ("SET source=calibration", f"{outside} standard=pal erase=1 moire.harmonic=3"),
+    ]:
+        walker.heap = None
+        judge(walker.take(before, functools.partial(work, walker, before)))
+        walker.heap = HeapWatch(walker.pico)
+        judge(walker.take(start, functools.partial(work, walker, start)))
+        print("least in the middle:", walker.heap.least_free_bytes)
+        assert "source=external" in walker.request("STATUS")
+        # With 6,000, MicroPython 1.23 has found no gap for the trim's table.
+        assert 10_000 <= walker.heap.least_free_bytes < math.inf
 
 
 @pytest.mark.parametrize("image", each_image(MICROPYTHON))

@@ -57,6 +57,11 @@ class Mode:
     def start(self) -> None:
         raster, ring, blocks, hz = self._raster, self._ring.address, self._blocks, self.clock.system_hz
         delay = capture.FILTER_CLOCKS + round(lazy.load("rb.parts").INPUT_DELAY_S * hz)
+        # A trimmed modulator and the templates' code do not fit in the heap together.
+        colours = lazy.load("rb.outputs.modulator").modulator(self._settings)
+        samples = outputs.dac_samples(colours.standard.sample_ticks, colours.blank_code * self._is_composite)
+        colours = None
+        lazy.forget()
         separator.start(self._separator, ring, capture.INVERTER)
         stages = self._separator, self._pll, self._countdown, self._slots
         single = self._own_length, self._own_half_lines
@@ -77,8 +82,6 @@ class Mode:
         self._configure(self._settings, set(self._settings))
         self._fill_free_running()
 
-        colours = lazy.load("rb.outputs.modulator").modulator(self._settings)
-        samples = outputs.dac_samples(colours.standard.sample_ticks, colours.blank_code * self._is_composite)
         free = outputs.start(self.clock, raster.high_bits, samples, slots.PINS)
         for name in () if self._is_composite else ("gate", "clamp"):
             pins.release(PINS[name])  # On the RGB board these are blue's.
